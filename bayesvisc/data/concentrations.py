@@ -14,7 +14,7 @@ def mole_fractions(point: Point, masses: np.ndarray, density: float | None) -> n
     count = len(point.compounds)
     if len(point.composition) < count - 1:
         raise InputError("the composition is not fully stated")
-    equations = [_equation(*stated, point.compounds, masses, density) for stated in point.composition[: count - 1]]
+    equations = [_equation(*stated, point, masses, density) for stated in point.composition[: count - 1]]
     if not np.isfinite(equations).all():
         raise InputError("the composition lacks a value, or a formula to convert it with")
     try:
@@ -26,11 +26,9 @@ def mole_fractions(point: Point, masses: np.ndarray, density: float | None) -> n
     return normalised(x.round(12)[None])[0]
 
 
-def _equation(
-    variable: Variable, value: float, compounds: tuple[str, ...], masses: np.ndarray, density: float | None
-) -> np.ndarray:
-    own = np.array([key == variable.compound for key in compounds], dtype=float)
-    solvent = np.array([key in variable.solvent for key in compounds], dtype=float) if variable.solvent else 1 - own
+def _equation(variable: Variable, value: float, point: Point, masses: np.ndarray, density: float | None) -> np.ndarray:
+    own = np.array([key == variable.compound for key in point.compounds], dtype=float)
+    solvent = np.isin(point.compounds, variable.solvent or _unnamed_solvent(point)).astype(float)
     whole = np.maximum(solvent, own) if variable.kind.startswith("Solvent: ") else np.ones(len(own))
     rest = solvent * (1 - own)
     if variable.kind == MOLARITY:
@@ -44,8 +42,20 @@ def _equation(
             return (own - value * whole) * masses
         case "Molality, mol/kg":
             return own - value * rest * masses / 1000
-        case "Amount ratio of solute to solvent":
+        case (
+            "Ratio of amount of solute to mass of solution, mol/kg"
+            | "Ratio of amount of component to mass of solvent, mol/kg"
+        ):
+            return own - value * whole * masses / 1000
+        case "Amount ratio of solute to solvent" | "Amount ratio of component to other component of binary solvent":
             return own - value * rest
-        case "Mass ratio of solute to solvent":
+        case "Mass ratio of solute to solvent" | "Mass ratio of component to other component of binary solvent":
             return (own - value * rest) * masses
     raise InputError(f"a composition in {variable.kind!r} does not convert to mole fractions")
+
+
+def _unnamed_solvent(point: Point) -> list[str]:
+    """Whatever is not a solute."""
+    stated = point.composition[: len(point.compounds) - 1]
+    solutes = {variable.compound for variable, _ in stated if not variable.kind.startswith("Solvent: ")}
+    return [key for key in point.compounds if key not in solutes]

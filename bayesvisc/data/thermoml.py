@@ -13,20 +13,21 @@ from bayesvisc.data.account import Account
 from bayesvisc.data.assembly import NO_LABEL, Draft, without_excluded
 from bayesvisc.data.concentrations import mole_fractions
 from bayesvisc.data.dataset import SAME_ISOTHERM, Component, Dataset
+from bayesvisc.data.headers import VISCOSITIES
 from bayesvisc.data.limits import MAX_ROWS, check_size
 from bayesvisc.data.options import Options
 from bayesvisc.data.substances import same_mixture
+from bayesvisc.data.thermoml_compounds import Compounds
 from bayesvisc.data.thermoml_points import Point
 from bayesvisc.errors import InputError
 
-VISCOSITIES = ("eta", "nu")
 Located = tuple[dict[str, float], Point]  # mole fraction by compound
 
 
 def read_thermoml(text: str, options: Options) -> list[Draft]:
     root = _parse(text)
-    known = thermoml_points.compounds(root)
-    points = list(thermoml_points.points(root, known))
+    compounds = Compounds(root)
+    known, points = compounds.components, list(thermoml_points.points(root, compounds))
     check_size(len(points), MAX_ROWS, "values")
     located = _locate(points, known)
     drafts, reasons = [], []

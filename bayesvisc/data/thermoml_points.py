@@ -1,13 +1,16 @@
-"""The compounds and measured values of a ThermoML document, in standard units."""
+"""The measured values of a ThermoML document, in standard units."""
 
 import math
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
 from bayesvisc.data.dataset import Component
 from bayesvisc.data.limits import AMBIENT_PRESSURE, POSSIBLE
-from bayesvisc.data.substances import boils_above, formula_mass
+from bayesvisc.data.substances import boils_above
+from bayesvisc.data.thermoml_compounds import Compounds
+from bayesvisc.data.thermoml_values import number, standard_uncertainty, text
 from bayesvisc.errors import InputError
 
 PROPERTIES = {
@@ -16,7 +19,9 @@ PROPERTIES = {
     "Mass density, kg/m3": ("rho", 1.0),
     "Speed of sound, m/s": ("u", 1.0),
 }
-COVERAGE = {"nCombStdUncertValue": 1, "nCombExpandUncertValue": 2, "nStdUncertValue": 1, "nExpandUncertValue": 2}
+LIQUID = re.compile(r"Liquid( mixture \d)?|Solution( \d)?")
+PRESSURES = ("Pressure, kPa", "Partial pressure, kPa")
+DENSITIES = {"Mass density, kg/m3", "Amount density, mol/m3", "Molar volume, m3/mol", "Specific volume, m3/kg"}
 
 
 @dataclass(frozen=True, order=True)
@@ -24,6 +29,10 @@ class Variable:
     kind: str  # "Temperature, K", "Mole fraction", ...
     compound: str = ""
     solvent: tuple[str, ...] = ()
+    phase: str = ""
+
+
+State = dict[Variable, float]
 
 
 @dataclass(frozen=True)
@@ -37,85 +46,81 @@ class Point:
     unfit: str  # why the point cannot be used, if it cannot
 
 
-def compounds(root: Element) -> dict[str, Component]:
-    found = {}
-    for compound in root.findall("Compound"):
-        name = compound.findtext("sCommonName") or compound.findtext("sIUPACName") or f"compound {_key(compound)}"
-        digits = (compound.findtext("RegNum/nCASRNum") or "").strip()
-        cas = f"{digits[:-3]}-{digits[-3:-1]}-{digits[-1]}" if len(digits) > 4 else None
-        mass = formula_mass(compound.findtext("sFormulaMolec", "").strip())
-        found[_key(compound)] = Component(" ".join(name.split()), mass, cas)
-    return found
-
-
-def points(root: Element, known: dict[str, Component]) -> Iterator[Point]:
+def points(root: Element, known: Compounds) -> Iterator[Point]:
     for block in root.findall("PureOrMixtureData"):
-        keys = tuple(dict.fromkeys(map(_key, block.findall("Component"))))
-        if not keys or not known.keys() >= set(keys):
-            raise InputError("A block of this ThermoML file refers to a compound that the file does not describe.")
-        yield from _block_points(block, keys, [known[key] for key in keys])
+        for described in block.findall("Property"):
+            if text(described, ".//ePropName") in PROPERTIES:
+                yield from _property_points(block, described, known)
 
 
-def _block_points(block: Element, keys: tuple[str, ...], components: list[Component]) -> Iterator[Point]:
-    properties = {_text(p, "nPropNumber"): p for p in block.findall("Property") if _name(p) in PROPERTIES}
-    variables = {_text(v, "nVarNumber"): _variable(v, "Variable") for v in block.findall("Variable")}
-    fixed = {_variable(c, "Constraint"): _number(c, "nConstraintValue") for c in block.findall("Constraint")}
-    saturated = any(_text(phase, "ePhase") == "Gas" for phase in block.findall("PhaseID"))
-    for entry in block.findall("NumValues") if properties else ():
-        stated = ((variables.get(_text(v, "nVarNumber")), v) for v in entry.findall("VariableValue"))
-        state = fixed | {variable: _number(v, "nVarValue") for variable, v in stated if variable}
-        T, pressure = state.get(Variable("Temperature, K"), math.nan), state.get(Variable("Pressure, kPa"))
-        composition = tuple(sorted(item for item in state.items() if item[0].compound in keys))
-        boiling = saturated and pressure is None and not all(boils_above(c, T) for c in components)
+def _property_points(block: Element, described: Element, known: Compounds) -> Iterator[Point]:
+    if not (keys := known.named_in(block, "Component")):
+        raise InputError("A block of this ThermoML file names no compound.")
+    components = [known.components[key] for key in keys]
+    name, factor = PROPERTIES[text(described, ".//ePropName")]
+    phases = [text(phase, "ePhase") for phase in block.findall("PhaseID")]
+    phase = text(described, "PropPhaseID/ePropPhase") or (phases[0] if len(phases) == 1 else "")
+    unfit = _unfit_property(block, described, phase)
+    for state, value in _values(block, text(described, "nPropNumber"), known):
+        T = next((state[variable] for variable in state if variable.kind == "Temperature, K"), math.nan)
+        measured = float(f"{number(value, 'nPropValue') * factor:.12g}")
+        reason = unfit or _unfit_pressure(state, T, components if "Gas" in phases else [])
+        reason = reason or _unfit_value(value, name, measured) or _impossible("T", T)
+        relative = math.nan if reason else standard_uncertainty(value, described) * factor / measured
+        yield Point(keys, _composition(state, keys, phase), T, name, measured, relative, reason)
+
+
+def _values(block: Element, property_number: str, known: Compounds) -> Iterator[tuple[State, Element]]:
+    variables = {text(v, "nVarNumber"): _variable(v, "Var", known) for v in block.findall("Variable")}
+    fixed = {_variable(c, "Constraint", known): number(c, "nConstraintValue") for c in block.findall("Constraint")}
+    for entry in block.findall("NumValues"):
+        stated = ((variables.get(text(v, "nVarNumber")), v) for v in entry.findall("VariableValue"))
+        state = fixed | {variable: number(v, "nVarValue") for variable, v in stated if variable}
         for value in entry.findall("PropertyValue"):
-            if (described := properties.get(_text(value, "nPropNumber"))) is not None:
-                name, factor = PROPERTIES[_name(described)]
-                number = float(f"{_number(value, 'nPropValue') * factor:.12g}")
-                unfit = _unfit(described, pressure, boiling) or _impossible(name, number) or _impossible("T", T)
-                relative = math.nan if unfit else _uncertainty(value) * factor / number
-                yield Point(keys, composition, T, name, number, relative, unfit)
+            if text(value, "nPropNumber") == property_number:
+                yield state, value
 
 
-def _unfit(described: Element, pressure: float | None, boiling: bool) -> str:
-    if not (phase := _text(described, "PropPhaseID/ePropPhase")).startswith(("Liquid", "Solution")):
+def _variable(element: Element, prefix: str, known: Compounds) -> Variable:
+    kind = text(element, f"{element.tag}ID/{element.tag}Type/*")
+    compound = next(iter(known.named_in(element, f"{element.tag}ID")), "")
+    phase = text(element, f"{prefix}PhaseID/e{prefix}Phase")
+    return Variable(kind, compound, tuple(sorted(known.named_in(element, "Solvent"))), phase)
+
+
+def _composition(state: State, keys: tuple[str, ...], phase: str) -> tuple[tuple[Variable, float], ...]:
+    """That of the phase which was measured, and not of a vapour or second liquid beside it."""
+    own = [v for v in state if v.compound in keys and v.phase in ("", phase) and v.kind not in PRESSURES]
+    return tuple(sorted((replace(variable, phase=""), state[variable]) for variable in own))
+
+
+def _unfit_property(block: Element, described: Element, phase: str) -> str:
+    if not LIQUID.fullmatch(phase):
         return f"the phase is {phase.lower() or 'not stated'}, not liquid"
-    if not (_text(described, "ePresentation") or "Direct").startswith("Direct"):
-        return "they are differences or ratios, not the property itself"
-    if pressure is not None and pressure >= AMBIENT_PRESSURE:
+    if not (text(described, "ePresentation") or "Direct").startswith("Direct"):
+        return "they are differences, means or ratios, not the property itself"
+    if any(described.find(f".//{tag}") is not None for tag in ("Prediction", "CriticalEvaluation")):
+        return "they are predicted or evaluated, not measured"
+    if any(text(other, "eFunction") in ("Solvent", "Buffer") for other in block.findall("AuxiliarySubstance")):
+        return "the liquid also holds a solvent or buffer, in an unstated amount"
+    return ""
+
+
+def _unfit_pressure(state: State, T: float, evaporating: list[Component]) -> str:
+    if any(variable.kind in PRESSURES and value >= AMBIENT_PRESSURE for variable, value in state.items()):
         return f"high pressure ({AMBIENT_PRESSURE:g} kPa or more)"
-    return "the liquid is under its own vapour, at an unstated pressure that may be high" if boiling else ""
+    if "Pressure, kPa" in (kinds := {variable.kind for variable in state}):
+        return ""
+    if kinds & DENSITIES:
+        return "the state is set by a density, at an unstated pressure that may be high"
+    if not all(boils_above(component, T) for component in evaporating):
+        return "the liquid is under its own vapour, at an unstated pressure that may be high"
+    return ""
+
+
+def _unfit_value(value: Element, name: str, measured: float) -> str:
+    return _impossible(name, measured) if value.find("PropLimit") is None else "they are upper or lower bounds"
 
 
 def _impossible(name: str, value: float) -> str:
     return "" if POSSIBLE[name][0] <= value <= POSSIBLE[name][1] else f"{name} is missing or impossible"
-
-
-def _uncertainty(value: Element) -> float:
-    stated = (_number(value, f".//{tag}") / coverage for tag, coverage in COVERAGE.items())
-    return next((number for number in stated if number > 0), math.nan)
-
-
-def _variable(element: Element, tag: str) -> Variable:
-    solvent = tuple(_text(number, "*") for number in element.findall("Solvent/RegNum"))
-    solvent += tuple(_text(index, ".") for index in element.findall("Solvent/nCompIndex"))
-    return Variable(_text(element, f"{tag}ID/{tag}Type/*"), _key(element.find(f"{tag}ID")), solvent)
-
-
-def _key(element: Element | None) -> str:
-    return "" if element is None else _text(element, "nCompIndex") or _text(element, "RegNum/*")
-
-
-def _name(described: Element) -> str:
-    return _text(described, ".//ePropName")
-
-
-def _text(element: Element, path: str) -> str:
-    return element.findtext(path, "").strip()
-
-
-def _number(element: Element, path: str) -> float:
-    try:
-        number = float(_text(element, path))
-    except ValueError:
-        return math.nan
-    return number if math.isfinite(number) else math.nan
