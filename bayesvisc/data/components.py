@@ -40,13 +40,14 @@ def describe(stated: Sequence[Component], options: Options, account: Account) ->
     check_count("densities", options.densities, len(stated))
     blank = (None,) * len(stated)
     names = options.components or [component.name for component in stated]
-    densities = _in_kg_per_m3(options.densities or tuple(component.density for component in stated), account)
+    asked = _in_kg_per_m3(options.densities or blank, account)
     components = []
     for i, (known, name, mass) in enumerate(zip(stated, names, options.molar_masses or blank, strict=True)):
         if not known.name.startswith("component ") and not same_liquid(known.name, name):
             account.assume(f"Component {i + 1} is {known.name!r} in the source, and is taken to be {name!r} as asked.")
             known = Component(name) if identify(known.name) and identify(name) else known
-        component = replace(known, name=name, molar_mass=mass or known.molar_mass, density=densities[i])
+        density = asked[i] or _in_kg_per_m3((known.density,), account)[0]
+        component = replace(known, name=name, molar_mass=mass or known.molar_mass, density=density)
         components.append(_look_up(component, i, account))
     return tuple(components)
 

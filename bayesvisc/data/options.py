@@ -77,7 +77,12 @@ def _positive(name: str, value: Any, unit: str = "") -> Numbers:
             pass
         raise InputError(f"{name} holds {item!r}. Give a positive number for each component, or None if not known.")
 
-    return tuple(map(number, _items(re.sub(unit, "", value) if isinstance(value, str) else value)))
+    items = _items(re.sub(unit, "", value) if isinstance(value, str) else value)
+    pointed = any("." in str(item) for item in items)
+    for text in map(str, items):
+        if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text) and (pointed or text.endswith("000")):
+            raise InputError(f"{name} holds {text!r}, whose comma may group thousands. Write it without the comma.")
+    return tuple(map(number, items))
 
 
 def _pure_viscosities(value: Any) -> dict[float | None, Numbers]:

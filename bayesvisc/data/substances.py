@@ -19,8 +19,10 @@ NOT_ONE_SUBSTANCE = re.compile(
 )
 SYSTEMATIC = re.compile(r"yl|[aeiy]ne\b|ol\b|ate\b|ide\b|one\b|acid|ether|form\b|nitrile|glyme|glycerin|alin\b|furan")
 LOCANTS = re.compile(r"(?<![a-z])(\d+(,\d+)*|[omp]|cis|trans)-|-\d+(,\d+)*-")
+POLYMER_CAS = re.compile(r"90[0-9]{2}-[0-9]{2}-[0-9]")  # `chemicals` files these under a monomer or one oligomer
 FITTED_METHODS = ("HEOS_FIT", "DIPPR_PERRY_8E", "VDI_PPDS")  # correlations of measured densities
 SUPERCOOLING = 30.0  # K; a solid may be liquid in a mixture, and its density extrapolates well this far
+SLOPE_SPAN = 5.0  # K
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ def _route(text: str, record: Any) -> str | None:
 
 
 def _substance(record: Any, route: str) -> Substance | None:
-    if not record or record.charge:
+    if not record or record.charge or POLYMER_CAS.fullmatch(record.CASs) or "poly" in record.common_name.lower():
         return None
     return Substance(record.common_name.lower(), record.CASs, float(record.MW), route)
 
@@ -113,8 +115,12 @@ def pure_density(component: Component, temperature: np.ndarray) -> np.ndarray | 
         low, high = volume.T_limits.get(method, (np.inf, 0))
         if low - SUPERCOOLING <= T.min() and T.max() < high:
             distinct, position = np.unique(T, return_inverse=True)
-            volumes = np.array([volume.calculate(float(value), method) for value in distinct])
-            return (substance.molar_mass / 1000 / volumes)[position].reshape(T.shape)
+            within = [low, low + SLOPE_SPAN, *np.maximum(distinct, low)]
+            volumes = np.array([volume.calculate(float(value), method) for value in within])  # m3/mol
+            first, second, *rho = substance.molar_mass / 1000 / volumes
+            # thermo's polynomials diverge below their range, so a straight line continues them
+            below = np.minimum(distinct - low, 0) * (second - first) / SLOPE_SPAN
+            return (np.array(rho) + below)[position].reshape(T.shape)
     return None
 
 

@@ -54,6 +54,9 @@ def test_a_name_gives_its_molar_mass(name, mass):
         "thinner",
         "honey",
         "glucose syrup",
+        "dextran",
+        "9002-89-5",
+        "25322-69-4",
     ],
 )
 def test_a_label_polymer_or_cut_is_no_substance(name):
@@ -94,3 +97,23 @@ def test_pure_density_agrees_with_the_steam_tables_and_is_never_estimated():
     assert pure_density(water, np.array([900.0])) is None
     assert pure_density(label, np.array([300.0])) is None
     assert pure_density(bv.Component("benzyl benzoate", 212.24, "120-51-4"), np.array([300.0])) is None
+
+
+@pytest.mark.parametrize("name", ["cyclohexane", "p-xylene", "hexadecane", "diethyl ether", "acetic acid"])
+def test_below_a_correlations_range_the_density_keeps_a_liquids_expansion(name):
+    T = np.arange(265.0, 300.0)  # each melts, or has a correlation that starts, within this span
+    expansion = -np.diff(np.log(pure_density(read(components=[name, "water"]).components[0], T)))
+    assert expansion.min() > 7e-4 and expansion.max() < 1.8e-3
+
+
+def test_a_stated_density_stays_with_its_own_liquid():
+    above = "# components: ethanol + water\n# densities: 785, 997\n"
+    assert [c.density for c in read(above, components=["glycerol", "water"]).components] == [None, 997]
+    assert [c.density for c in read(above, densities=[None, 0.998]).components] == [785, 998]
+
+
+def test_a_comma_that_may_group_thousands_is_no_decimal_mark():
+    assert read("# molar_masses: 46,068; 18,015\n").molar_masses.tolist() == [46.068, 18.015]
+    for masses in ("20,000, 18", "1,450, 18.02"):
+        with pytest.raises(bv.InputError, match="group thousands"):
+            read(f"# molar_masses: {masses}\n")
