@@ -38,7 +38,18 @@ def assemble(draft: Draft, options: Options) -> Dataset:
     data = _by_mole(_with_samples(data), account)
     if len(data) < 2:
         raise InputError(f"The data have {len(data)} usable row, and at least 2 are needed.")
+    _note_wide_isotherms(data, account)
     return replace(data, warnings=tuple(account.warnings), understood=dict(account.understood))
+
+
+def _note_wide_isotherms(data: Dataset, account: Account) -> None:
+    groups = (data.temperature[data.isotherm == T] for T in data.temperatures)
+    if wide := [f"{T.min():g} to {T.max():g} K" for T in groups if T.max() > T.min() + SAME_ISOTHERM]:
+        spans = ", ".join(wide[:3]) + (f" and {len(wide) - 3} more" if len(wide) > 3 else "")
+        account.assume(
+            f"Close temperatures count as one isotherm: {spans}. A fit of one isotherm alone takes all its rows to be "
+            "at their median temperature."
+        )
 
 
 def _in_order(data: Dataset, options: Options, account: Account) -> Dataset:
@@ -77,7 +88,7 @@ def with_pure_rows(data: Dataset, options: Options) -> Dataset:
     count, added = len(data.components), []
     for T, values in options.pure_viscosities.items():
         check_count("pure_viscosities", values, count)
-        if T is None and np.ptp(data.temperature) > SAME_ISOTHERM:
+        if T is None and len(data.temperatures) > 1:
             raise InputError(
                 "The data have several temperatures, so pure_viscosities needs a list for each: "
                 "{298.15: [0.89, 1.08], 308.15: [0.72, 0.90]}, or '25C: 0.89, 1.08; 35C: 0.72, 0.90'."

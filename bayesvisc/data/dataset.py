@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from html import escape
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,8 @@ from bayesvisc.errors import InputError
 UNITS = {"eta": "mPa s", "nu": "mm2/s", "rho": "kg/m3", "u": "m/s", "epsilon": "1", "pandey_calc": "mPa s"}
 BASES = {"x": "mole fraction", "w": "mass fraction", "phi": "volume fraction"}
 SAME_ISOTHERM = 0.2  # K; a thermostat's drift, and 298 written for 298.15
+WIDEST_ISOTHERM = 1.0  # K; a bench without a thermostat
+CLEAR_GAP = 3  # times a cluster's spread
 
 
 @dataclass(frozen=True)
@@ -67,14 +70,9 @@ class Dataset:
 
     @cached_property
     def isotherm(self) -> np.ndarray:
-        """Each row's nominal temperature: the median of those that lie within SAME_ISOTHERM of one another."""
-        nominal = np.empty(len(self))
-        left = np.ones(len(self), dtype=bool)
-        while left.any():
-            near = left & (self.temperature <= self.temperature[left].min() + SAME_ISOTHERM)
-            nominal[near] = np.median(self.temperature[near])
-            left &= ~near
-        return nominal
+        """Each row's nominal temperature: the median of its isotherm."""
+        groups = np.searchsorted(_isotherm_starts(self.temperature), self.temperature, side="right")
+        return pd.Series(self.temperature).groupby(groups).transform("median").to_numpy(dtype=float, copy=True)
 
     @property
     def temperatures(self) -> np.ndarray:
@@ -123,3 +121,18 @@ class Dataset:
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.warnings)
         table = self.to_frame().to_html(max_rows=12, index=False)
         return f"<p><b>{escape(self.headline)}</b></p>{table}<ul>{notes}</ul>"
+
+
+def _isotherm_starts(temperature: np.ndarray) -> list[float]:
+    """The coldest of each isotherm: a narrow cluster that stands clear of the rest, or else a span of SAME_ISOTHERM."""
+    T = np.unique(temperature)
+    gaps = np.diff(T, prepend=-np.inf, append=np.inf).round(6)
+    starts: list[float] = []
+    for first, end in pairwise(np.flatnonzero(gaps >= WIDEST_ISOTHERM)):
+        spread = round(T[end - 1] - T[first], 6)
+        clear = spread < WIDEST_ISOTHERM and CLEAR_GAP * spread <= min(gaps[first], gaps[end])
+        starts.append(T[first])
+        for value in () if clear else T[first:end]:
+            if value > starts[-1] + SAME_ISOTHERM:
+                starts.append(value)
+    return starts

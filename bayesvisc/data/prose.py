@@ -19,7 +19,10 @@ _SEVERAL = re.compile(rf"(?<![a-z(0-9.]){NUMBER} ?(?:,? and|to|-|, ) ?{NUMBER}\)
 _PRESSURE = re.compile(rf"\b(?:p|pressure|at) ?[=:]? ?({NUMBER}) ?([mk]pa|bar|atm)\b(?![ ·.]s\b)", re.I)
 _PRESSURE_UNIT_FIRST = re.compile(rf"\bp ?/ ?([mk]pa|bar|atm) ?= ?({NUMBER})", re.I)
 _BESIDE_A_NAME = re.compile(r"viscosit\w+|densit\w+|data|table|results?|[\W\d]+|[KC]|°C|T", re.I)
-_UNCERTAINTY = re.compile(r"\b([uU][_ ]?[cr]{0,2} ?\((?:η|μ|ν|eta|nu)\)) ?= ?±? ?([0-9.,]*[0-9]) ?(%|[^,;]{0,12})")
+_UNCERTAINTY = re.compile(
+    r"\b([uU][_ ]?[cr]{0,2} ?\((?:η|μ|ν|eta|nu)\)) ?= ?±? ?"
+    r"([0-9.,]*[0-9](?:(?:[eE]| ?[×x*·] ?10 ?\^?)[-+][0-9]+)?) ?(%|[^,;]{0,12})"
+)
 
 
 def take_temperature(text: str) -> tuple[float | None, str]:
@@ -88,8 +91,10 @@ def _name(part: str, first: bool) -> tuple[int, str]:
 
 def stated_uncertainty(text: str) -> tuple[str, float] | None:
     """A footnote such as "u(η) = 0.003 mPa s", as a column's header and the value of its every cell."""
-    if not (match := _UNCERTAINTY.search(plain(text))) or not (number := numeral(match[2])):
+    if not (match := _UNCERTAINTY.search(text := plain(text))) or not (number := numeral(match[2])):
         return None
+    if re.search(rf"{re.escape(match[1])} ?=", text[match.end(2) :]):
+        return None  # one value for each range of viscosity
     rest = re.sub(r"\.( .*)?$| (and|with|at|for)\b.*| \(.*", "", match[3]).strip()
     if re.fullmatch(r"[·*]?[ημν]", rest):  # u(η) = 0.01 η
         return f"{match[1][0]}r({rest[-1]})", number.value(".")

@@ -25,14 +25,6 @@ class Records:
     values: dict[str, np.ndarray]  # the properties, "T", "p" and "uncertainty"
     labels: list[str]
 
-    def select(self, kept: np.ndarray) -> "Records":
-        return Records(
-            [row for row, keep in zip(self.rows, kept, strict=True) if keep],
-            [(column, values[kept]) for column, values in self.fractions],
-            {name: values[kept] for name, values in self.values.items()},
-            [label for label, keep in zip(self.labels, kept, strict=True) if keep],
-        )
-
 
 def read_series(series: Series, reader: Reader, footnote: tuple[str, float] | None) -> Records:
     """The reader holds only rows in which the series has a value."""
@@ -49,7 +41,7 @@ def read_series(series: Series, reader: Reader, footnote: tuple[str, float] | No
             values[role] = np.where(np.isnan(stated), values[role], stated)
     for viscosity in [role for role in VISCOSITIES if role in factors][:1]:
         if series.uncertainty or footnote:
-            stated = _uncertainty(series.uncertainty, footnote, values, factors, viscosity, reader)
+            stated = _uncertainty(series, footnote, values, factors, viscosity, reader)
             values["uncertainty"] = np.where(np.isnan(values["uncertainty"]), stated, values["uncertainty"])
     values["uncertainty"][~(values["uncertainty"] > 0)] = np.nan
     fractions = [_fraction(column, reader) for column in series.state if column.role == "fraction"]
@@ -89,7 +81,7 @@ def _fraction(column: Column, reader: Reader) -> tuple[Column, np.ndarray]:
 
 
 def _uncertainty(
-    column: Column | None,
+    series: Series,
     footnote: tuple[str, float] | None,
     values: dict[str, np.ndarray],
     factors: dict[str, float],
@@ -97,30 +89,38 @@ def _uncertainty(
     reader: Reader,
 ) -> np.ndarray:
     """A standard uncertainty over the viscosity, from a column or else from a footnote."""
-    if column is None:
+    if (column := series.uncertainty) is None:
         header, value = footnote or ("", np.nan)
-        column, stated, signed = parse_header(header), np.full(len(reader.rows), value), False
+        column, found = parse_header(header), [Numeral("")] * len(reader.rows)
+        stated = np.full(len(reader.rows), value)
         reader.account.understood["uncertainty"] = f"{header} = {value:g}, from a note"
     else:
-        cells = [shown(row.line.cell(column.position)).lstrip("±+/ ") for row in reader.rows]
-        for row, cell in zip(reader.rows, cells, strict=True):
-            if not is_missing(cell) and not numeral(cell):
-                raise reader.refuse(row, column, "which is not a number")
-        found = [numeral(cell) for cell in cells]
-        stated = np.array([n.value("," if "," in n.digits else ".") if n else np.nan for n in found])
-        signed = any(number.percent for number in found if number)
+        found = [_spread(row, column, reader) for row in reader.rows]
+        stated = np.array([n.value("," if "," in n.digits else ".") if n.digits else np.nan for n in found])
     of = column.subject if column.subject in factors else viscosity
-    if column.unit and column.unit.quantity != of:
+    if any(unit and unit.quantity != of for unit in (column.unit, *(number.unit for number in found))):
         raise InputError(
             f"The uncertainty {column.header!r} is not in a unit of {of}. Correct it, or ignore it with columns=."
         )
-    if column.relative or signed:
-        relative = stated * (0.01 if signed else 10.0**column.power)
-    else:
-        relative = stated * (column.unit.factor * 10.0**column.power if column.unit else factors[of]) / values[of]
+    if column.relative:
+        scale = np.full(len(stated), 10.0**column.power)
+    elif column.unit:
+        scale = column.unit.factor * 10.0**column.power / values[of]
+    else:  # the viscosity's unit, and its power of ten too unless this header has its own
+        scale = factors[of] * 10.0 ** (column.power and column.power - series.measured[of][0].power) / values[of]
+    own = zip(found, scale, values[of], strict=True)
+    relative = stated * [0.01 if n.percent else n.unit.factor / value if n.unit else usual for n, usual, value in own]
     if (relative < 0).any() or (relative > LARGEST_UNCERTAINTY).any():
         reader.account.assume(f"{column.header!r} is not read: as an uncertainty it would be negative or above 50 %.")
         return np.full(len(stated), np.nan)
     if column.expanded:
         reader.account.assume(f"{column.header!r} is taken for an expanded uncertainty (k = 2), and halved.")
     return relative / 2 if column.expanded else relative
+
+
+def _spread(row: Row, column: Column, reader: Reader) -> Numeral:
+    """One cell of a column of uncertainties; without digits if it is a gap."""
+    cell = shown(row.line.cell(column.position)).lstrip("±+/ ")
+    if not (number := numeral(cell)) and not is_missing(cell):
+        raise reader.refuse(row, column, "which is not a number")
+    return number or Numeral("")

@@ -190,3 +190,61 @@ def test_kv40_and_kv100_of_oils_stay_by_mass_until_they_have_molar_masses():
     converted = bv.read(data, molar_masses=[600, 400])
     assert (converted.basis, converted.fractions[1, 0]) == ("x", pytest.approx(2 / 3))
     assert not any("molar_masses=" in note for note in converted.warnings)
+
+
+def at(temperatures, **options):
+    return read(HEADER + "\n".join(f"{0.01 * (i + 1):.2f},{T},2" for i, T in enumerate(temperatures)), **options)
+
+
+def test_temperatures_that_jitter_are_one_isotherm_with_a_warning():
+    jitter = np.array([0, 0.15, 0.3, 0.4])
+    data = at([*(298 + jitter), *(308 + jitter)])
+    np.testing.assert_allclose(data.isotherm, np.repeat([298.225, 308.225], 4))
+    assert [len(part.temperatures) for part in data.isotherms().values()] == [1, 1]
+    alone = at(298 + jitter, pure_viscosities=[3, 1])
+    np.testing.assert_allclose(alone.temperatures, [298.225])
+    assert "298 to 298.4 K" in data.warnings[0] and "298 to 298.4 K" in alone.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("temperatures", "count"),
+    [
+        (298.15 + 0.5 * np.arange(20), 20),
+        (255.15 + np.arange(20), 20),
+        ([298.15, 298.65, 299.15, 320], 4),
+        ([298, 298.7, 300, 300.7], 4),
+        ([298, 298.15, 308.15], 2),
+    ],
+)
+def test_a_fine_scan_stays_apart_and_a_thermostats_drift_is_silent(temperatures, count):
+    data = at(temperatures)
+    assert (len(data.temperatures), data.warnings) == (count, ())
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [
+        ("η/(mPa s),10^2 u(η)", (50, 50)),
+        ("10^3 η/(Pa s),10^5 u(η)", (50, 50)),
+        ("10^3 η/(Pa s),10^3 u(η)", (0.5, 0.5)),
+        ("10^3 η/(Pa s),u(η)", (0.5, 0.5)),
+        ("η/(mPa s),u(η)", (0.5, "2%")),
+        ("η/(mPa s),u(η)", ("0.0005 Pa s", 0.5)),
+    ],
+)
+def test_an_uncertainty_keeps_its_own_scaling(headers, cells):
+    data = read(f"x1,T/K,{headers}\n0,300,50,{cells[0]}\n1,300,25,{cells[1]}")
+    np.testing.assert_allclose(data.uncertainty, [0.01, 0.02])
+
+
+@pytest.mark.parametrize(
+    ("note", "expected"),
+    [
+        ("ur(η) = 0.5 × 10⁻²", 0.005),
+        ("ur(η) = 5e-3", 0.005),
+        ("u(η) = 5·10⁻³ mPa s", 0.005),
+        ("u(η) = 0.01 mPa s for thin samples and u(η) = 0.5 mPa s for thick ones", np.nan),
+    ],
+)
+def test_a_footnotes_uncertainty_is_read_whole_or_not_at_all(note, expected):
+    np.testing.assert_allclose(read(PLAIN + note).uncertainty[0], expected)
