@@ -18,10 +18,14 @@ LIMIT = 0.15
 
 
 def differences(direct: bv.Fit, nuts: bv.Fit) -> dict[str, float]:
-    """The worst over the reported parameters: of means in posterior sds, and of sds and 90 % intervals as a share."""
+    """The worst over the reported parameters: of means in posterior sds, and of sds and 90 % intervals as a share.
+
+    `sampled_sd` is over the sampled variables, among which a positive one is a logarithm and so has no long tail.
+    """
     ours, theirs = (fit.summary().eval("interval = upper - lower") for fit in (direct, nuts))
     found = {name: (ours[name] / theirs[name] - 1).abs().max() for name in ("sd", "interval")}
     found["mean"] = ((ours["mean"] - theirs["mean"]) / theirs["sd"]).abs().max()
+    found["sampled_sd"] = abs(direct.vectors.std(axis=0) / nuts.vectors.std(axis=0) - 1).max()
     return found | {"evidence": abs(direct.log_evidence - nuts.log_evidence)}
 
 
@@ -34,7 +38,8 @@ def _case(name: str, model: str) -> dict[str, object] | None:
         nuts = bv.fit(name, model, seed=0)
     sound = not any("missed the sampling standard" in note for note in nuts.warnings)
     row = {"data": name, "model": model, "isotherm": nuts.recipe.isothermal, "seconds": time.perf_counter() - started}
-    return row | {"sound": sound, **nuts.diagnostics, "fell_back": direct.engine == "nuts", **differences(direct, nuts)}
+    row |= {"sound": sound, "jumped": 0, **nuts.diagnostics, "fell_back": direct.engine == "nuts"}
+    return row | differences(direct, nuts)
 
 
 def main() -> None:
@@ -49,15 +54,10 @@ def main() -> None:
             if options.csv:
                 pd.DataFrame(rows).to_csv(options.csv, index=False)
     table = pd.DataFrame(rows).sort_values(["data", "model"])
-    table["agrees"] = table[["mean", "sd", "evidence"]].max(axis=1) <= LIMIT
-    # A few draws from a long tail can decide an sd in either engine, and do not move an interval.
-    table["by_interval"] = table[["mean", "interval", "evidence"]].max(axis=1) <= LIMIT
-    print(table[~(table["sound"] & table["agrees"])].round(3).to_string(index=False))
-    totals = {
-        "fits": ("sound", "size"),
-        **{name: (name, "sum") for name in ("sound", "agrees", "by_interval", "fell_back")},
-    }
-    print(table.groupby("isotherm").agg(**totals, median_seconds=("seconds", "median")))
+    within = table[["mean", "evidence", "sd", "sampled_sd", "interval"]] <= LIMIT
+    print(table[~(table["sound"] & within.all(axis=1))].round(3).to_string(index=False))
+    counts = within.join(table[["sound", "jumped", "fell_back"]]).assign(fits=1)
+    print(counts.groupby(table["isotherm"]).sum(), table.groupby("isotherm")["seconds"].median(), sep="\n")
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from bayesvisc.model.target import Target, impossible_if_nan
 STEP = 1e-4
 JITTER = 1e-13
 LONGEST_STEP = 1.5  # of a Gauss–Newton iteration, on the unconstrained scale
-LOOSE = 0.15  # a posterior sd, on that scale, over which a linearisation does not hold
+LOOSE = 0.08  # a posterior sd, on that scale, over which a linearisation does not hold
 RIDGE_ITERATIONS = 2
 
 

@@ -57,6 +57,7 @@ def _nuts(guide: Approximation, rng: np.random.Generator) -> Posterior:
     log_evidence, error = bridge(proposal.log_weights(bridged), proposed.log_weights, share)
     loo = leave_one_out(Sample(rng.permutation(draws), np.zeros(len(draws))), proposal, proposed, log_evidence, rng)
     diagnostics = {"ess_bulk": chains.ess, "r_hat": chains.r_hat, "divergences": chains.divergences}
+    diagnostics |= {"jumped": 1} if chains.jumped else {}
     warning = (
         f"NUTS missed the sampling standard (R-hat at most {nuts.MOST_R_HAT}, bulk ESS at least {nuts.LEAST_ESS}, no "
         f"divergence), with R-hat {chains.r_hat:.3f}, ESS {chains.ess:.0f} and {chains.divergences} divergences. "

@@ -1,23 +1,21 @@
 """Adaptive importance sampling, which treats more latents as outer until its own check passes."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from bayesvisc.inference.conditional import RIDGE_ITERATIONS, Conditional, along_ridge
-from bayesvisc.inference.mixture import Mixture, fit_mixture
-from bayesvisc.inference.mode import Mode, find_mode
+from bayesvisc.inference.conditional import Conditional
+from bayesvisc.inference.mixture import fit_mixture
 from bayesvisc.inference.proposal import Proposal, Sample
+from bayesvisc.inference.starts import starting_proposals
 from bayesvisc.inference.weights import RELIABLE_K, pareto_k, tempered
 from bayesvisc.model.target import Target
 
 MOST_ROUNDS = 25
-MOST_OUTER = 24
 GOOD, FAIR = 0.55, 0.3  # effective over actual draws: enough to stop at once; enough when adapting gains no more
-DEFENCE = 0.04  # the prior's share of the proposal, which bounds the weights
-NEARBY_DRAWS = 800
+DEFENCE = 0.04  # the share of the proposal that is never adapted
+NEARBY_DRAWS, FAR = 800, 0.02
 LEAST_SHARE = 0.125  # of the draws asked for, that must be effective: 500 of 4000
 
 
@@ -26,6 +24,7 @@ class Approximation:
     proposal: Proposal
     sample: Sample
     wanted: int
+    outdone: bool = False  # whether another proposal found more of the posterior
 
     @cached_property
     def pareto_k(self) -> float:
@@ -33,59 +32,7 @@ class Approximation:
 
     @property
     def reliable(self) -> bool:
-        return self.sample.size >= LEAST_SHARE * self.wanted and self.pareto_k <= RELIABLE_K
-
-
-def _least_outer(target: Target) -> np.ndarray:
-    space = target.space
-    least = space.of_kind("noise", "scale") | ~space.gaussian | space.warps
-    return least if least.any() else np.arange(len(space)) == 0
-
-
-def _wider_choices(target: Target, mode: Mode) -> list[tuple[np.ndarray, int]]:
-    """More outer latents, and iterations for the rest: those along a ridge; all constants; the pure liquids too."""
-    space, least = target.space, _least_outer(target)
-    ridge = least | along_ridge(mode.covariance, space.levels & ~least)
-    constants = least | (space.levels & space.of_kind("constant"))
-    choices = [(ridge, RIDGE_ITERATIONS), (constants, RIDGE_ITERATIONS), (least | space.levels, RIDGE_ITERATIONS)]
-    distinct = {outer.tobytes(): (outer, iterations) for outer, iterations in choices if outer.sum() <= MOST_OUTER}
-    return list(distinct.values())
-
-
-def prior_mixture(conditional: Conditional) -> Mixture:
-    space, outer = conditional.target.space, conditional.outer
-    widths = space.typical_widths() * np.where(space.shrunk | (space.lean != 0), 1.5, 1)
-    return Mixture.single(space.centre[outer], np.diag(widths[outer] ** 2))
-
-
-def _starting_mixture(conditional: Conditional, mode: Mode) -> Mixture:
-    """Laplace's approximation, widened, with enough of the prior to find what it misses."""
-    space, outer = conditional.target.space, conditional.outer
-    moves = space.of_kind("pure", "constant")
-    spread = np.diag(np.minimum(space.width, np.where(space.of_kind("noise"), 0.8, np.inf)) ** 2)
-    spread[np.ix_(moves, moves)] = 2 * mode.covariance[np.ix_(moves, moves)]
-    warps = space.warps
-    spread[warps], spread[:, warps] = 0, 0
-    spread[warps, warps] = np.square(space.width[warps])
-    near = Mixture.single(mode.vector[outer], spread[np.ix_(outer, outer)])
-    return near.joined(prior_mixture(conditional), 0.2 if mode.alone else 0.5)
-
-
-def proposals(target: Target, rng: np.random.Generator) -> Iterator[Proposal]:
-    """Starting proposals, from the cheapest to the most general."""
-    least, mode = _least_outer(target), find_mode(target, rng, starts=1)
-    conditional = Conditional(target, least, mode.vector)
-    if conditional.is_exact(rng):
-        # Any anchor serves a line. From this one, a prior shrunk to almost nothing costs the integral no digits.
-        conditional = Conditional(target, least, np.where(target.space.shrunk, target.space.centre, mode.vector))
-        yield Proposal(conditional, _starting_mixture(conditional, mode), exact=True)
-        return
-    mode = find_mode(target, rng)
-    wider = _wider_choices(target, mode)
-    # Only outer latents can be drawn from several modes, so a rival mode puts those choices first.
-    for outer, iterations in [(least, 0), *wider] if mode.alone else [*wider[1:], *wider[:1], (least, 0)]:
-        conditional = Conditional(target, outer, mode.vector, iterations)
-        yield Proposal(conditional, _starting_mixture(conditional, mode), exact=False)
+        return self.sample.size >= LEAST_SHARE * self.wanted and self.pareto_k <= RELIABLE_K and not self.outdone
 
 
 def refitted(proposal: Proposal, sample: Sample, rng: np.random.Generator, most: int) -> Proposal:
@@ -95,8 +42,8 @@ def refitted(proposal: Proposal, sample: Sample, rng: np.random.Generator, most:
     if not weights.any():
         return proposal
     components = int(np.clip(1 / (weights**2).sum() / (20 * outer.shape[1]), 1, most))
-    mixture = fit_mixture(outer, weights, components, rng).joined(prior_mixture(proposal.conditional), DEFENCE)
-    return replace(proposal, mixture=mixture)
+    share = DEFENCE * len(proposal.defence.shares) ** 0.5
+    return replace(proposal, mixture=fit_mixture(outer, weights, components, rng).joined(proposal.defence, share))
 
 
 def recentred(proposal: Proposal, sample: Sample) -> Proposal:
@@ -138,6 +85,8 @@ def nearby(proposal: Proposal, target: Target, rng: np.random.Generator) -> Appr
         sample = proposal.draw(NEARBY_DRAWS, rng)
         if sample.efficiency >= (FAIR / 2 if attempt else FAIR):  # the first has not been fitted to this posterior
             return Approximation(proposal, sample, NEARBY_DRAWS)
+        if proposal.modes > 1 and sample.efficiency < FAR:
+            break  # the posterior has moved so far that other modes may have opened
         proposal = refitted(recentred(proposal, sample), sample, rng, 2)
     return approximate(target, 2 * NEARBY_DRAWS, rng)
 
@@ -161,19 +110,23 @@ def _merit(found: Approximation) -> tuple[bool, float]:
     return found.reliable, found.sample.size
 
 
+def _best(found: list[Approximation]) -> Approximation:
+    """A proposal that misses part of the posterior can pass its own check, but its evidence then falls short."""
+    floor = max(one.sample.log_evidence - 3 * one.sample.log_evidence_se for one in found)
+    short = [one.sample.log_evidence + 3 * one.sample.log_evidence_se < floor for one in found]
+    judged = [replace(one, outdone=True) if falls else one for one, falls in zip(found, short, strict=True)]
+    return max(judged, key=lambda one: (not one.outdone, *_merit(one)))
+
+
 def approximate(target: Target, draws: int, rng: np.random.Generator) -> Approximation:
-    """The best approximation found. Its `reliable` says whether it passed the check."""
+    """The best approximation found, of at least two where there are rival modes. See its `reliable`."""
     found, weak = [], []
-    for start in proposals(target, rng):
+    for start in starting_proposals(target, rng):
         proposal, efficiency = adapted(start, rng)
-        if efficiency < (FAIR if proposal.conditional.iterations else GOOD) and not proposal.exact:
-            weak.append((efficiency, proposal))
+        if efficiency < GOOD and not (proposal.exact or proposal.conditional.iterations):
+            weak.append(proposal)  # one linearisation serves badly, so a wider choice is tried first
             continue
         found.append(_polished(proposal, draws, rng))
-        if found[-1].reliable:
-            return found[-1]
-    for _, proposal in sorted(weak, key=lambda pair: -pair[0]):
-        found.append(_polished(proposal, draws, rng))
-        if found[-1].reliable:
-            break
-    return max(found, key=_merit)
+        if len(found) >= min(proposal.modes, 2) and (best := _best(found)).reliable:
+            return best
+    return _best([*found, *(_polished(proposal, draws, rng) for proposal in weak)])

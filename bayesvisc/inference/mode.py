@@ -1,4 +1,4 @@
-"""The posterior's mode in the latents that move the curve, from several starts, and Laplace's covariance there."""
+"""The posterior's modes in the latents that move the curve, from many starts, and Laplace's covariance at each."""
 
 from dataclasses import dataclass
 
@@ -6,10 +6,13 @@ import numpy as np
 
 from bayesvisc.errors import UnsuitedModel
 from bayesvisc.inference.optimiser import Problem, minimise
+from bayesvisc.model.space import Space
 from bayesvisc.model.target import Target
 
-STARTS = 8
-RIVAL = 8.0  # a second mode within this many log units of the best one counts
+STARTS_PER_CONSTANT, MOST_STARTS = 16, 64
+RIVAL = 10.0  # another mode within this many log units of the best one counts
+APART = 32.0  # the squared distance, in standard deviations, beyond which two ends of a search are two modes
+MOST_MODES = 6
 OUTLIER_WEIGHT = 0.03
 
 
@@ -17,7 +20,6 @@ OUTLIER_WEIGHT = 0.03
 class Mode:
     vector: np.ndarray  # every latent; the shared scales are at the centre of their priors
     covariance: np.ndarray  # of the latents that move the curve; 0 for the rest
-    alone: bool  # whether the other starts found no rival
 
 
 def _first_guess(target: Target) -> np.ndarray:
@@ -53,21 +55,41 @@ def _problem(target: Target, guess: np.ndarray, moves: np.ndarray) -> Problem:
     return Problem(residuals, blocks, counts, floors, space.centre[moves], 2 * space.typical_widths()[moves])
 
 
-def find_mode(target: Target, rng: np.random.Generator, starts: int = STARTS) -> Mode:
-    space, vector = target.space, _first_guess(target)
-    moves, covariance = space.of_kind("pure", "constant"), np.zeros((len(space), len(space)))
-    if not moves.any():
-        return Mode(vector, covariance, True)
-    problem, jumps = _problem(target, vector, moves), rng.standard_normal((starts, len(space)))
-    jumps *= np.where(space.of_kind("constant"), 1.5 * space.typical_widths(), 0.1) * (np.arange(starts) > 0)[:, None]
-    points, costs, precisions = minimise(problem, (vector + jumps)[:, moves], tolerance=0.01)
-    if not np.isfinite(costs[best := costs.argmin()]):
-        raise UnsuitedModel("It gives no positive viscosity for these data, at any constants that were tried.")
-    apart = points - points[best]
-    rivals = (costs < costs[best] + RIVAL) & (np.einsum("si,ij,sj->s", apart, precisions[best], apart) > 4 * RIVAL)
-    scatter = dict(zip(("sigma", "sigma_sample"), problem.variances(problem.at(points[best])) ** 0.5, strict=False))
+def _jumps(space: Space, rng: np.random.Generator) -> np.ndarray:
+    """From the first guess to each start: none for the first, and out into the prior's tails for the last."""
+    constants = space.of_kind("constant") & space.levels
+    starts = int(np.clip(STARTS_PER_CONSTANT * constants.sum(), 2, MOST_STARTS))
+    reach = np.append(0, np.linspace(1, 3, starts - 1))[:, None]
+    return reach * rng.standard_normal((starts, len(space))) * np.where(constants, space.typical_widths(), 0.05)
+
+
+def _distinct(points: np.ndarray, costs: np.ndarray, precisions: np.ndarray) -> list[int]:
+    kept: list[int] = []
+    for k in np.argsort(costs)[: (costs < costs.min() + RIVAL).sum()]:
+        if all((points[k] - points[j]) @ precisions[j] @ (points[k] - points[j]) > APART for j in kept):
+            kept.append(k)
+    return kept[:MOST_MODES]
+
+
+def _mode(target: Target, problem: Problem, guess: np.ndarray, point: np.ndarray, precision: np.ndarray) -> Mode:
+    space, vector, covariance = target.space, guess.copy(), np.zeros((len(guess), len(guess)))
+    moves = space.of_kind("pure", "constant")
+    scatter = dict(zip(("sigma", "sigma_sample"), problem.variances(problem.at(point)) ** 0.5, strict=False))
     for k, slot in enumerate(space.slots):
         vector[k] = slot.prior.unconstrained(1.2 * scatter[slot.name]) if slot.name in scatter else vector[k]
-    vector[moves] = points[best]
-    covariance[np.ix_(moves, moves)] = np.linalg.inv(precisions[best] * (1 + 1e-9 * np.eye(moves.sum())))
-    return Mode(vector, (covariance + covariance.T) / 2, not rivals.any())
+    vector[moves] = point
+    covariance[np.ix_(moves, moves)] = np.linalg.inv(precision * (1 + 1e-9 * np.eye(len(point))))
+    return Mode(vector, (covariance + covariance.T) / 2)
+
+
+def find_modes(target: Target, rng: np.random.Generator | None = None) -> list[Mode]:
+    """The best mode and then its rivals. Without a generator, the search starts from ideal mixing alone."""
+    space, guess = target.space, _first_guess(target)
+    moves = space.of_kind("pure", "constant")
+    if not moves.any():
+        return [Mode(guess, np.zeros((len(space), len(space))))]
+    problem, starts = _problem(target, guess, moves), guess[None] + (_jumps(space, rng) if rng else 0)
+    points, costs, precisions = minimise(problem, starts[:, moves], tolerance=0.01)
+    if not np.isfinite(costs.min()):
+        raise UnsuitedModel("It gives no positive viscosity for these data, at any constants that were tried.")
+    return [_mode(target, problem, guess, points[k], precisions[k]) for k in _distinct(points, costs, precisions)]

@@ -15,6 +15,7 @@ from pymc.pytensorf import rewrite_pregrad
 from bayesvisc.inference.arviz_lines import ess_and_r_hat
 from bayesvisc.inference.conditional import RIDGE_ITERATIONS, along_ridge
 from bayesvisc.inference.importance import Approximation
+from bayesvisc.inference.jumps import covers, jumped
 from bayesvisc.inference.tape import LogDensity, NotTraceable
 from bayesvisc.inference.tracing import trace
 from bayesvisc.inference.transport import Coordinates, Graph, build_graph
@@ -45,6 +46,12 @@ class Chains:
     statistics: dict[str, np.ndarray]
     ess: float
     r_hat: float
+    jumped: bool = False  # whether Metropolis steps moved the draws after NUTS
+
+    @classmethod
+    def of(cls, vectors: np.ndarray, statistics: dict[str, np.ndarray], jumped: bool = False) -> "Chains":
+        ess, r_hat = ess_and_r_hat(vectors)
+        return cls(vectors, statistics, float(ess.min()), float(r_hat.max()), jumped)
 
     @property
     def divergences(self) -> int:
@@ -110,12 +117,11 @@ def _run(
     statistics = {ours: run.sample_stats[theirs].to_numpy() for theirs, ours in STATISTICS.items()}
     diverging = statistics["diverging"].reshape(CHAINS, draws, thin).any(axis=2)  # thinning must hide none
     statistics = {name: values[:, ::thin] for name, values in statistics.items()} | {"diverging": diverging}
-    ess, r_hat = ess_and_r_hat(vectors)
-    return Chains(vectors, statistics, float(ess.min()), float(r_hat.max()))
+    return Chains.of(vectors, statistics)
 
 
 def _plans(guide: Approximation, guesses: np.ndarray) -> list[Coordinates]:
-    """The plain coordinates and then, for a curve that is not linear, those that follow a ridge."""
+    """The cheapest coordinates first. Then a line's exact ones, or for a curve those that follow a ridge."""
     conditional = guide.proposal.conditional
     space = conditional.target.space
     scales = space.of_kind("noise", "scale") | ~space.gaussian
@@ -124,34 +130,47 @@ def _plans(guide: Approximation, guesses: np.ndarray) -> list[Coordinates]:
     plain = Coordinates(
         centre if guide.proposal.exact else conditional.anchor, centre, guesses.std(axis=0) + 1e-6, scales, warps, 0
     )
-    if guide.proposal.exact or scales.all():
+    if scales.all() or (guide.proposal.exact and warps.any()):
         return [plain]
+    if guide.proposal.exact:
+        return [plain, replace(plain, factored=True)]
     leading = warps | along_ridge(np.cov(guesses.T), space.levels & ~scales)
-    return [plain, replace(plain, leading=leading, iterations=RIDGE_ITERATIONS)]
+    return [plain, replace(plain, leading=leading, iterations=RIDGE_ITERATIONS, factored=True)]
 
 
 def _merit(chains: Chains) -> tuple[bool, bool, float]:
     return chains.sound, chains.r_hat < 1.05, -chains.divergences
 
 
+def _stuck(chains: Chains, guide: Approximation) -> bool:
+    """Whether the chains have missed a part of the posterior that the guide reaches. A line has no such part."""
+    trusted = guide.reliable and not guide.proposal.exact
+    return trusted and not (chains.mixed and covers(chains.vectors, chains.ess, guide))
+
+
+def _freed(chains: Chains, guide: Approximation, rng: np.random.Generator) -> Chains:
+    return Chains.of(jumped(chains.vectors, guide, rng), chains.statistics, True) if _stuck(chains, guide) else chains
+
+
 def sample_chains(guide: Approximation, draws: int, rng: np.random.Generator) -> Chains:
-    """`guide` sets the coordinates and the starting points, and nothing else."""
+    """`guide` sets the coordinates and the starting points, and proposes jumps to chains that are stuck."""
     target = guide.proposal.conditional.target
     guesses = guide.sample.vectors[resample(tempered(guide.sample.log_weights, 50), 500, rng)]
     model, per_chain, tried = build_model(target), -(-draws // CHAINS), []
     for plan in _plans(guide, guesses):
         compiled = compile_graph(build_graph(model, target, plan))
         starts = np.where(plan.scales, (guesses - plan.centre) / plan.width, 0.3 * rng.standard_normal(guesses.shape))
-        tried.append((_run(compiled, starts, per_chain, FIRST_SETTING, rng), compiled, starts))
-        if tried[-1][0].sound or (draws < 2 * LEAST_ESS and not tried[-1][0].divergences):
-            return tried[-1][0]
+        chains = _run(compiled, starts, per_chain, FIRST_SETTING, rng)
+        if chains.sound or (draws < 2 * LEAST_ESS and not chains.divergences):
+            return _freed(chains, guide, rng)
+        tried.append((chains, compiled, starts))
     chains, compiled, starts = max(tried, key=lambda trial: _merit(trial[0]))
-    setting = FIRST_SETTING
+    chains, setting = _freed(chains, guide, rng), FIRST_SETTING
     for _ in range(MOST_REPEATS):
         # Divergences call for smaller steps, and chains that disagree for longer runs.
         accept, thin = 1 - (1 - setting[0]) / (6 if chains.divergences else 1), setting[2] * (1 if chains.mixed else 4)
         steps = chains.statistics["n_steps"].sum() * thin * (3 if chains.divergences else 1)
         if chains.sound or steps * (compiled.work + CALL) > MOST_WORK:
             break
-        chains = _run(compiled, starts, per_chain, setting := (accept, 600, thin), rng)
+        chains = _freed(_run(compiled, starts, per_chain, setting := (accept, 600, thin), rng), guide, rng)
     return chains

@@ -38,22 +38,29 @@ class Problem:
         return np.where(np.isfinite(total), total / 2, np.inf)
 
 
+def _step(problem: Problem, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The best of several dampings: the new points, their costs, the costs before, and the precisions there."""
+    starts, d = points.shape
+    nudged = problem.at(points[:, None] + STEP * np.eye(d + 1, d, -1))
+    now, r = problem.cost(nudged[:, 0], points), np.nan_to_num(nudged[:, 0]).clip(-1e3, 1e3)
+    jacobian = np.nan_to_num((nudged[:, :1] - nudged[:, 1:]) / STEP, posinf=0, neginf=0)
+    weighted = jacobian / (problem.variances(r) @ problem.blocks.T)[:, None]
+    precision = weighted @ np.swapaxes(jacobian, 1, 2) + np.diag(problem.width**-2.0)
+    slope = weighted @ r[..., None] - ((points - problem.centre) / problem.width**2)[..., None]
+    damped = precision[:, None] * (1 + DAMPINGS[:, None, None] * np.eye(d))
+    trials = points[:, None] + np.linalg.solve(damped, slope[:, None])[..., 0]
+    costs = problem.cost(problem.at(trials), trials)
+    best = np.arange(starts), costs.argmin(axis=1)
+    return np.where((costs[best] < now)[:, None], trials[best], points), np.minimum(now, costs[best]), now, precision
+
+
 @np.errstate(all="ignore")
 def minimise(problem: Problem, points: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each start: the point reached, the cost there, and its Gauss–Newton precision."""
-    starts, d = points.shape
+    (starts, d), points = points.shape, points.copy()
+    costs, precisions, moving = np.empty(starts), np.empty((starts, d, d)), np.arange(starts)
     for _ in range(MOST_STEPS):
-        nudged = problem.at(points[:, None] + STEP * np.eye(d + 1, d, -1))
-        now, r = problem.cost(nudged[:, 0], points), np.nan_to_num(nudged[:, 0]).clip(-1e3, 1e3)
-        jacobian = np.nan_to_num((nudged[:, :1] - nudged[:, 1:]) / STEP, posinf=0, neginf=0)
-        weighted = jacobian / (problem.variances(r) @ problem.blocks.T)[:, None]
-        precision = weighted @ np.swapaxes(jacobian, 1, 2) + np.diag(problem.width**-2.0)
-        slope = weighted @ r[..., None] - ((points - problem.centre) / problem.width**2)[..., None]
-        damped = precision[:, None] * (1 + DAMPINGS[:, None, None] * np.eye(d))
-        trials = points[:, None] + np.linalg.solve(damped, slope[:, None])[..., 0]
-        costs = problem.cost(problem.at(trials), trials)
-        best = np.arange(starts), costs.argmin(axis=1)
-        points = np.where((costs[best] < now)[:, None], trials[best], points)
-        if not (costs[best] < now - tolerance).any():
+        points[moving], costs[moving], before, precisions[moving] = _step(problem, points[moving])
+        if not len(moving := moving[costs[moving] < before - tolerance]):
             break
-    return points, np.minimum(now, costs[best]), precision
+    return points, costs, precisions

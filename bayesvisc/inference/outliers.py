@@ -15,7 +15,7 @@ from bayesvisc.model.resolve import MOST_COMPONENTS, resolve, scored_rows
 from bayesvisc.model.target import Target
 from bayesvisc.model.temperature import coldness
 
-PRIOR_ODDS = 1 / 50  # that a given row or sample is an outlier
+LEAST_ODDS = 50  # against a given row or sample; with more rows, their number, or chance alone would flag some
 LEAST_SAMPLES = 7  # with fewer, an outlier cannot be told from the shape of the curve
 MOST_ROUNDS = 4
 DRAWS = 1000
@@ -77,7 +77,7 @@ def find_outliers(data: Dataset) -> tuple[int, ...]:
             for size in {scatter, max(scatter, miss if miss > GROSS else 0)}:
                 more, held = np.union1d(outliers, rows), replace(card, fixed={"sigma_outlier": size})
                 trial = nearby(found.proposal, Target(resolve(held, data, more.tolist()), data), rng)
-                odds = np.log(PRIOR_ODDS) * len(np.unique(data.sample[rows]))
+                odds = -np.log(max(LEAST_ODDS, len(target.rows))) * len(np.unique(data.sample[rows]))
                 trials.append((trial.sample.log_evidence - found.sample.log_evidence + odds, more, size, trial))
         gain, outliers, scatter, found = max(trials, key=lambda trial: trial[0])
         if not gain:

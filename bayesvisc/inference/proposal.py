@@ -46,6 +46,8 @@ class Sample:
 class Proposal:
     conditional: Conditional
     mixture: Mixture
+    defence: Mixture  # the prior and any rival modes: it bounds the weights, and adapting cannot lose a mode
+    modes: int  # that the search found
     exact: bool  # whether the conditional Gaussian is the true conditional
 
     @property

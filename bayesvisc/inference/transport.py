@@ -32,6 +32,7 @@ class Coordinates:
     scales: np.ndarray  # placed first
     leading: np.ndarray  # placed next: the latents along a ridge
     iterations: int  # times that the rest are linearised again at their conditional mode
+    factored: bool = False  # whether their precision is factored at each step, even where one basis would nearly do
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ def _transported(target: Target, plan: Coordinates, position: Any) -> tuple[list
         values = conditional.values(XP, pt.stack([slots[k] for k in np.flatnonzero(before)] or [0.0]))
         if block is plan.leading:
             offsets, volume = _leading(conditional, values, block, standard)
-        elif conditional.bends or plan.iterations:
+        elif conditional.bends or plan.factored:
             offsets, volume = _following(conditional, values, standard, plan.iterations)
         else:
             offsets, volume = _in_one_basis(conditional, values, standard)

@@ -18,7 +18,7 @@ CHUNK = 400_000  # numbers in one working array: it bounds memory, and stays nea
 
 def in_chunks(function: Callable[..., np.ndarray], cost: int, *arrays: np.ndarray) -> np.ndarray:
     """Apply a function to the draws a few at a time, where each draw takes `cost` numbers to work on."""
-    step = max(CHUNK // max(cost, 1), 16)
+    step = max(CHUNK // max(cost, 1), 4)
     with np.errstate(all="ignore"):
         parts = [function(*(a[start : start + step] for a in arrays)) for start in range(0, len(arrays[0]), step)]
     return parts[0] if len(parts) == 1 else np.concatenate(parts)

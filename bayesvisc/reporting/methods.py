@@ -45,6 +45,8 @@ def _inference(fits: list[Fit], cite: _References) -> list[str]:
             f"(nutpie {v['nutpie']}; {chains} chains of {draws} draws) and checked with ArviZ {v['arviz']}"
             f"{cite(ARVIZ)}, and the evidence was found by bridge sampling{cite(BRIDGE)}."
         )
+    if jumped := [fit.recipe.title for fit in fits if "jumped" in fit.diagnostics]:
+        sentences.append(f"Independence Metropolis steps then mixed the chains of {'; '.join(jumped)}.")
     if fit := by_engine.get("direct"):
         sentences.append(
             f"{'Other posteriors' if sentences else 'Posteriors'} and their evidence were found by adaptive importance "

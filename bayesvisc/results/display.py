@@ -92,7 +92,7 @@ def sampling(fit: "Fit") -> str:
     return (
         f"NUTS: {draws} draws, bulk ESS at least {found['ess_bulk']:.0f}, R-hat at most {found['r_hat']:.3f}, "
         f"{found['divergences']:.0f} divergences."
-    )
+    ) + " Metropolis jumps then moved the draws." * ("jumped" in found)
 
 
 def conditions(fit: "Fit") -> str:

@@ -67,7 +67,10 @@ class Fit(Predictor):
 
     @property
     def diagnostics(self) -> dict[str, float]:
-        """The worst over all variables: ess_bulk, with r_hat and divergences for NUTS or pareto_k for direct."""
+        """The worst over all variables: ess_bulk, with r_hat and divergences for NUTS or pareto_k for direct.
+
+        `jumped` is there when Metropolis steps moved NUTS's draws.
+        """
         return dict(self.posterior.diagnostics)
 
     @property
