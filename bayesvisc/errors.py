@@ -1,4 +1,4 @@
-"""The error that a user can put right, and the warning that travels with a result."""
+"""The error that a user can put right, the warning that travels with a result, and the wording of both."""
 
 import difflib
 import os
@@ -48,6 +48,15 @@ def unknown(kind: str, value: object, choices: Iterable[str]) -> InputError:
     close = difflib.get_close_matches(str(value).lower(), names, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     return InputError(f"Unknown {kind} {value!r}.{hint} The choices are: {', '.join(names)}.")
+
+
+def printable(text: str) -> str:
+    r"""Users' text on one line, with nothing that a terminal or a parser would act on.
+
+    >>> printable("a\nb\x1b[31m")
+    'a b [31m'
+    """
+    return "".join(c if c.isprintable() else " " for c in text)
 
 
 def reason(error: OSError) -> str:

@@ -5,7 +5,7 @@ import json
 import warnings
 from typing import TYPE_CHECKING, Any
 
-from bayesvisc.errors import BayesviscWarning
+from bayesvisc.errors import BayesviscWarning, printable
 
 if TYPE_CHECKING:
     from bayesvisc.data.dataset import Dataset
@@ -89,4 +89,4 @@ def _text(data: "Dataset") -> str:
     lines = [f"{data.name}: {len(data)} rows", *(f"  {key}: {value}" for key, value in facts.items() if value)]
     lines += ["Assumed or left out:" if data.warnings else "Nothing was assumed or left out."]
     lines += [*(f"  {note}" for note in data.warnings), "First rows:", *first.to_string(na_rep="").splitlines()]
-    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)  # no terminal escapes
+    return "\n".join(map(printable, lines))

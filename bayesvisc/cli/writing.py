@@ -9,8 +9,9 @@ from bayesvisc.cli.asking import load, temperatures
 from bayesvisc.cli.output import check_outputs, print_json, wrote
 from bayesvisc.errors import InputError, warn
 from bayesvisc.files import write_atomically
-from bayesvisc.reporting.formulas import inputs, leading_fit
+from bayesvisc.reporting.formulas import default_cells
 from bayesvisc.reporting.tables import table_format
+from bayesvisc.results.comparison import leading_fit
 from bayesvisc.results.netcdf import as_netcdf
 
 
@@ -44,7 +45,7 @@ def export(args: argparse.Namespace) -> None:
     if args.python:
         done["python"] = wrote(write_atomically(args.python, bv.python_function(fit)))
     if args.formula:
-        cells = {f"{chr(ord('A') + i)}2": name for i, name in enumerate(inputs(fit))}
+        cells = default_cells(fit)
         done |= {"model": fit.name, "cells": cells, "formula": bv.spreadsheet_formula(fit)}
     if args.json:
         print_json(done)

@@ -49,13 +49,16 @@ def _excess_terms(w: Any, t: Any) -> list[tuple[Any, float]]:
     return terms + [(term * t, size) for term, size in terms]
 
 
+def by_mass(x: Any, molar_masses: np.ndarray) -> Any:
+    """Mass fractions from mole fractions, as arrays or as tensors."""
+    mass = x * molar_masses
+    return mass / mass.sum(axis=1, keepdims=True)
+
+
 def mass_fractions(data: Dataset) -> np.ndarray | None:
-    if data.basis == "w":
-        return data.fractions
     if data.basis == "x" and data.molar_masses is not None:
-        mass = data.fractions * data.molar_masses
-        return mass / mass.sum(axis=1, keepdims=True)
-    return None
+        return by_mass(data.fractions, data.molar_masses)
+    return data.fractions if data.basis == "w" else None
 
 
 def _pure_hints(data: Dataset, reference: float) -> list[tuple[int, np.ndarray, np.ndarray, float, str]]:

@@ -1,24 +1,18 @@
 """NUTS on the PyMC model, run by nutpie on a thread a core."""
 
-import os
-import warnings
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pytensor
 from nutpie import sample as run_nutpie
 from nutpie.compiled_pyfunc import from_pyfunc
-from pymc.pytensorf import rewrite_pregrad
 
 from bayesvisc.inference.arviz_lines import ess_and_r_hat
+from bayesvisc.inference.compiling import Compiled, compile_graph
 from bayesvisc.inference.conditional import RIDGE_ITERATIONS, along_ridge
 from bayesvisc.inference.importance import Approximation
 from bayesvisc.inference.jumps import covers, jumped
-from bayesvisc.inference.tape import LogDensity, NotTraceable
-from bayesvisc.inference.tracing import trace
-from bayesvisc.inference.transport import Coordinates, Graph, build_graph
+from bayesvisc.inference.transport import Coordinates, build_graph
 from bayesvisc.inference.weights import resample, tempered
 from bayesvisc.model.pymc_model import build_model
 
@@ -30,14 +24,6 @@ MOST_WORK = 5e9  # tape instructions, about half a minute: a run that would take
 CALL = 3000  # what one call from the sampler costs, in instructions
 STATISTICS = {"diverging": "diverging", "energy": "energy", "depth": "tree_depth", "n_steps": "n_steps"}
 STATISTICS |= {"step_size": "step_size", "mean_tree_accept": "acceptance_rate"}
-
-
-@dataclass(frozen=True)
-class Compiled:
-    differentiator: Callable[[], LogDensity]
-    vector: Callable[[np.ndarray], np.ndarray]
-    threads: int
-    work: float  # instructions in one gradient
 
 
 @dataclass(frozen=True)
@@ -66,36 +52,6 @@ class Chains:
         return self.mixed and not self.divergences
 
 
-def compile_graph(graph: Graph) -> Compiled:
-    """On a tape where it will go, and else through PyTensor's own compiler."""
-    try:
-        tape, (density, vector) = trace(graph.position, [graph.log_density, graph.vector])
-    except NotTraceable:
-        return _compile_with_pytensor(graph)
-    program = tape.program(density)
-    # On a short tape the threads would only queue for the interpreter lock.
-    threads = min(CHAINS, os.cpu_count() or 1) if program.work > 2000 else 1
-    return Compiled(program.differentiator, tape.program(vector), threads, program.work)
-
-
-def _compile_with_pytensor(graph: Graph) -> Compiled:
-    density = rewrite_pregrad(graph.log_density)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
-        mode = None if pytensor.config.cxx else "NUMBA"
-        both = pytensor.function([graph.position], [density, pytensor.grad(density, graph.position)], mode=mode)
-        vector = pytensor.function([graph.position], graph.vector, mode=mode)
-
-    def differentiate(position: np.ndarray) -> tuple[float, np.ndarray]:
-        try:
-            value, gradient = both(position)
-        except ValueError:  # a matrix with no Cholesky factor, far out in the tails
-            return -np.inf, np.zeros_like(position)
-        return float(value), np.array(gradient)
-
-    return Compiled(lambda: differentiate, vector, 1, MOST_WORK / 3e5)
-
-
 def _run(
     compiled: Compiled, starts: np.ndarray, draws: int, setting: tuple[float, int, int], rng: np.random.Generator
 ) -> Chains:
@@ -109,7 +65,7 @@ def _run(
         ["position"],
         make_initial_point_fn=lambda chain_seed: starts[chain_seed % len(starts)].copy(),
     )
-    options: dict[str, Any] = {"chains": CHAINS, "cores": compiled.threads, "target_accept": accept}
+    options: dict[str, Any] = {"chains": CHAINS, "cores": min(CHAINS, compiled.threads), "target_accept": accept}
     options["seed"] = int(rng.integers(2**63))
     run = run_nutpie(model, draws=draws * thin, tune=tune, save_warmup=False, progress_bar=False, **options)
     positions = run.posterior["position"].to_numpy()[:, ::thin]
@@ -144,7 +100,7 @@ def _merit(chains: Chains) -> tuple[bool, bool, float]:
 
 def _stuck(chains: Chains, guide: Approximation) -> bool:
     """Whether the chains have missed a part of the posterior that the guide reaches. A line has no such part."""
-    trusted = guide.reliable and not guide.proposal.exact
+    trusted = guide.reliable and (guide.proposal.modes > 1 or not guide.proposal.exact)
     return trusted and not (chains.mixed and covers(chains.vectors, chains.ess, guide))
 
 

@@ -75,6 +75,8 @@ def starting_proposals(target: Target, rng: np.random.Generator) -> Iterator[Pro
     space, modes = target.space, find_modes(target)
     least = _least_outer(space)
     if Conditional(target, least, modes[0].vector).is_exact(rng):
+        if (least & space.of_kind("pure", "constant") & ~space.warps).any():  # it need not be a line in these
+            modes = find_modes(target, rng)
         # Any anchor serves a line. From this one, a prior shrunk to almost nothing costs the integral no digits.
         yield _start(Conditional(target, least, np.where(space.shrunk, space.centre, modes[0].vector)), modes, True)
         return

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesvisc.data.density import by_mass
 from bayesvisc.equations.constants import Array, Namespace
 from bayesvisc.equations.pandey import PAPER_PREFACTOR, sound_term
 from bayesvisc.model.recipe import Recipe
@@ -22,14 +23,10 @@ class Points:
     ramps: Array  # (step, point), or None where nothing drifts
 
 
-def _normalised(amounts: Array) -> Array:
-    return amounts / amounts.sum(axis=1, keepdims=True)
-
-
 def density_fractions(recipe: Recipe, fractions: Array) -> Array:
     """Mass fractions, or the data's own where those are not to be had, as in `fit_density`."""
     convertible = recipe.basis == "x" and recipe.molar_masses
-    return _normalised(fractions * np.array(recipe.molar_masses)) if convertible else fractions
+    return by_mass(fractions, np.array(recipe.molar_masses)) if convertible else fractions
 
 
 def log_conversion(xp: Namespace, recipe: Recipe, fractions: Array, T: Array, start: str, end: str) -> Array:
@@ -46,7 +43,8 @@ def _input(name: str, recipe: Recipe, fractions: Array, T: Array, measured: Mapp
     density: Any = recipe.density
     match name:
         case "phi" if recipe.basis != "phi":
-            return _normalised(w * density.pure_volumes(T))
+            volumes = w * density.pure_volumes(T)
+            return volumes / volumes.sum(axis=1, keepdims=True)
         case "V":
             return M * density.pure_volumes(T)
         case "sound_term" if "pandey_calc" in measured:

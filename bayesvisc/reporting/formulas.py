@@ -5,22 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from bayesvisc.errors import InputError
+from bayesvisc.errors import InputError, printable
 from bayesvisc.reporting.symbols import Symbol, Symbols, spell
-from bayesvisc.results.comparison import Comparison
+from bayesvisc.results.comparison import leading_fit
 from bayesvisc.results.fit import Fit
 from bayesvisc.results.parameters import UNITS, derive
 
 LONGEST_FORMULA = 8192  # characters; Excel's limit
 NEAR = 0.3  # posterior standard deviations
-
-
-def leading_fit(result: Any) -> Fit:
-    if not isinstance(result, Fit | Comparison):
-        raise InputError(
-            f"This takes a Fit or a Comparison, not {type(result).__name__}. Of Isotherms, pick one: result[298.15]."
-        )
-    return result.best if isinstance(result, Comparison) else result
 
 
 def typical_vector(fit: Fit) -> np.ndarray:
@@ -43,6 +35,11 @@ def inputs(fit: Fit) -> list[str]:
     )
 
 
+def default_cells(fit: Fit) -> dict[str, str]:
+    """The argument that each of A2, B2, ... holds."""
+    return {f"{chr(ord('A') + i)}2": name for i, name in enumerate(inputs(fit))}
+
+
 def _formula(fit: Fit, vector: np.ndarray) -> Any:
     recipe, curve, xp = fit.recipe, fit.target.curve, Symbols()
     given = {name: np.array([Symbol(name)]) for name in inputs(fit)}
@@ -58,7 +55,7 @@ def _formula(fit: Fit, vector: np.ndarray) -> Any:
 
 def _comment(text: str) -> list[str]:
     """Users' text must not become code, nor stand in the first two lines, where Python looks for an encoding."""
-    return ["# " + "".join(c if c.isprintable() else " " for c in text)]
+    return ["# " + printable(text)]
 
 
 def python_function(result: Any) -> str:
@@ -82,7 +79,7 @@ def spreadsheet_formula(result: Any, cells: list[str] | None = None) -> str:
     """
     fit = leading_fit(result)
     names = inputs(fit)
-    cells = cells or [f"{chr(ord('A') + i)}2" for i in range(len(names))]
+    cells = cells or list(default_cells(fit))
     if len(cells) != len(names) or not all(re.fullmatch(r"\$?[A-Za-z]{1,3}\$?\d+", str(cell)) for cell in cells):
         raise InputError(f"cells is {cells!r}, but it must give a cell such as A2 for each of: {', '.join(names)}.")
     formula, places = _formula(fit, typical_vector(fit)), dict(zip(names, cells, strict=True))

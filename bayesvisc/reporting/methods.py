@@ -1,8 +1,7 @@
 """The paragraph that says how a result was made, with its references, to go into a paper."""
 
 from bayesvisc.equations.registry import equations
-from bayesvisc.reporting.formulas import leading_fit
-from bayesvisc.results.comparison import Comparison
+from bayesvisc.results.comparison import Comparison, leading_fit
 from bayesvisc.results.fit import Fit
 
 PYMC = "O. Abril-Pla and others, PyMC: a modern, and comprehensive probabilistic programming framework in Python, "

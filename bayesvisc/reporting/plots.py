@@ -10,10 +10,9 @@ from bayesvisc.data.dataset import SAME_ISOTHERM
 from bayesvisc.data.ideality import pure_values
 from bayesvisc.errors import InputError
 from bayesvisc.reporting import style
-from bayesvisc.reporting.formulas import leading_fit
+from bayesvisc.results.comparison import leading_fit
 from bayesvisc.results.predictor import Predictor, tails
-from bayesvisc.results.states import States
-from bayesvisc.results.suggestion import lattice
+from bayesvisc.results.states import States, lattice
 
 GRID = lattice(2, 80)
 MOST_MARKERS = 1000  # beyond that a plot's points are drawn as an image, which keeps a report small
@@ -133,7 +132,7 @@ def plot_triangle(result: Predictor, ax: Axes | None = None, T: float | None = N
         data.components, corners, [("left", -16), ("right", -16), ("center", 8)], strict=True
     ):
         ax.annotate(
-            style.printable(component.name), corner, (0, rise), textcoords="offset points", ha=side, parse_math=False
+            style.shortened(component.name), corner, (0, rise), textcoords="offset points", ha=side, parse_math=False
         )
     ax.figure.colorbar(filled, ax=ax, shrink=0.8, label=f"{style.viscosity_label(data)} at {states.T[0]:g} K")
     ax.set(aspect="equal", ylim=(-0.02, 0.92))

@@ -8,8 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from bayesvisc.errors import InputError, unknown
 from bayesvisc.reporting import style
-from bayesvisc.reporting.formulas import leading_fit
-from bayesvisc.results.comparison import Comparison
+from bayesvisc.results.comparison import Comparison, leading_fit
 from bayesvisc.results.fit import Fit
 from bayesvisc.results.predictor import tails
 
@@ -81,7 +80,7 @@ def plot_ranking(comparison: Comparison, ax: Axes | None = None) -> Axes:
     right = max(ax.get_xlim()[1], 5)
     ticks = [tick for tick in (0, 3, 6, 10, 30, 100, 300, 1000, 10000) if tick <= right]
     ax.set_xticks(ticks, [str(tick) for tick in ticks])
-    ax.set_yticks(places, [style.printable(name) for name in table.index], parse_math=False)
+    ax.set_yticks(places, [style.shortened(name) for name in table.index], parse_math=False)
     ax.set(xlim=(-0.7, right), ylim=(len(table) - 0.4, -0.6))
     ax.grid(axis="y", color="#eeeeee")
     ax.legend(frameon=False, fontsize="small", ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))

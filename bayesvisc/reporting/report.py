@@ -10,13 +10,12 @@ from bayesvisc.data.dataset import BASES
 from bayesvisc.files import PathLike, check_writable, write_atomically
 from bayesvisc.inference.loo import REWEIGHTED
 from bayesvisc.reporting import figures
-from bayesvisc.reporting.formulas import leading_fit
 from bayesvisc.reporting.methods import methods
 from bayesvisc.reporting.plots import drawn
 from bayesvisc.reporting.readout import readout
 from bayesvisc.results import display
 from bayesvisc.results.catalogue import description
-from bayesvisc.results.comparison import Comparison
+from bayesvisc.results.comparison import Comparison, leading_fit
 from bayesvisc.results.fit import Fit
 
 

@@ -7,6 +7,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from bayesvisc.data.dataset import BASES, Dataset
+from bayesvisc.errors import printable
 from bayesvisc.results.parameters import UNITS
 
 BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#666666"
@@ -26,13 +27,13 @@ def axes(ax: Axes | None) -> Axes:
 
 def label(ax: Axes, x: str, y: str) -> Axes:
     """Users' text is never read as mathematics."""
-    ax.set_xlabel(printable(x), parse_math=False)
-    ax.set_ylabel(printable(y), parse_math=False)
+    ax.set_xlabel(shortened(x), parse_math=False)
+    ax.set_ylabel(shortened(y), parse_math=False)
     return ax
 
 
-def printable(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)[:80]
+def shortened(text: str) -> str:
+    return printable(text)[:80]
 
 
 def composition_label(data: Dataset) -> str:

@@ -9,16 +9,17 @@ import pandas as pd
 
 from bayesvisc.errors import InputError, unknown
 from bayesvisc.files import PathLike, write_atomically
-from bayesvisc.reporting.formulas import leading_fit
-from bayesvisc.results.comparison import Comparison
+from bayesvisc.model.resolve import scored_rows
+from bayesvisc.results.comparison import Comparison, leading_fit
 from bayesvisc.results.display import percent, rounded
 from bayesvisc.results.fit import Fit
 from bayesvisc.results.isotherms import Isotherms
 from bayesvisc.results.predictor import Predictor
 from bayesvisc.results.spreadsheets import as_csv, as_xlsx
-from bayesvisc.results.suggestion import lattice
+from bayesvisc.results.states import lattice
 
 SUFFIXES = (".csv", ".xlsx", ".md", ".tex")
+MOST_TEMPERATURES = 50
 ESTIMATES = ("median", "sd", "lower", "upper", "least squares")
 LATEX = {c: "\\" + c for c in "&%$#_{}"} | {"\\": r"\textbackslash{}", "~": r"\~{}", "^": r"\^{}", "–": "--"}
 LATEX |= {"²": "$^2$", "³": "$^3$", "′": "$'$", "″": "$''$", "η": r"$\eta$", "ν": r"$\nu$", "[": "{[}", "]": "{]}"}
@@ -43,12 +44,13 @@ def journal_table(result: Any, level: float = 0.9) -> pd.DataFrame:
 
 
 def prediction_grid(result: Predictor, divisions: int = 20, T: Any = None, **options: Any) -> pd.DataFrame:
-    """`predict` at evenly spaced compositions, at each of `T` or else each measured temperature."""
+    """`predict` at evenly spaced compositions, at each of `T` or else each measured one (of a long scan, a few)."""
     recipe = result.shared
     most = {2: 1000, 3: 100, 4: 25}.get(recipe.n_components, 8)
     if not isinstance(divisions, int) or not 1 <= divisions <= most:
         raise InputError(f"divisions is {divisions!r}, but it must be a whole number from 1 to {most}.")
-    temperatures = recipe.knots if T is None else np.atleast_1d(T)
+    measured = np.unique(result.data.isotherm[scored_rows(result.data, recipe.needs)])
+    temperatures = (measured if len(measured) <= MOST_TEMPERATURES else recipe.knots) if T is None else np.atleast_1d(T)
     composition: dict[str, Any] = {recipe.basis: lattice(recipe.n_components, divisions)}
     parts = [result.predict(T=one, **composition, **options) for one in temperatures]
     unit = parts[0].attrs["unit"]

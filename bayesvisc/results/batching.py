@@ -19,7 +19,8 @@ from bayesvisc.data.sources import load
 from bayesvisc.errors import InputError, silenced
 from bayesvisc.files import PathLike, write_atomically
 from bayesvisc.inference.engines import DRAWS
-from bayesvisc.results.comparing import Models, choose_cards, compare
+from bayesvisc.results.choosing import Models, choose_cards
+from bayesvisc.results.comparing import compare
 from bayesvisc.results.fitting import adjusted, check_settings
 from bayesvisc.results.ledger import Ledger, Record, Source, digest, find_sources
 from bayesvisc.results.spreadsheets import as_csv

@@ -8,7 +8,7 @@ from bayesvisc.equations.registry import Equation
 from bayesvisc.model.cards import Card, ModelLike, built_in_cards, find_card, find_equation, user_equations
 from bayesvisc.model.latents import Setting, make_latents
 from bayesvisc.model.resolve import pure_names
-from bayesvisc.results.comparing import DEFAULT_MODELS
+from bayesvisc.results.choosing import DEFAULT_MODELS
 
 NEEDS = {"M": "molar masses", "w": "mass fractions", "phi": "pure densities", "V": "pure densities", "u": "u"}
 NEEDS |= {"rho": "ρ", "sound_term": "u and ρ", "rho_reduced": "ρ at three temperatures"}

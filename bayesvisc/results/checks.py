@@ -1,5 +1,6 @@
 """How far a fit can be believed: its deviations, a posterior predictive check, and its evidence under other priors."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from bayesvisc.results.least_squares import deviations
 
 FACTOR = 3.0
 DRAWS = 400
+LEAST_GAP = 0.4  # of an interval
 SIZE_SCALES = ("departure", "amplitude")
 
 
@@ -68,6 +70,18 @@ def _reweighted_evidence(target: Target, vectors: np.ndarray, factor: float) -> 
     new, old = (space.log_priors(at[:, changed], values, changed).sum(axis=1) for at in (moved, vectors))
     change = new - old - stretched.sum() * np.log(factor)
     return float(log_sum_exp(change) - np.log(len(change)))
+
+
+def split_posterior(draws: Mapping[str, np.ndarray]) -> list[str]:
+    """A note where a parameter's 90 % interval has an empty stretch, since its median and interval then mislead."""
+    for name, values in draws.items():
+        inside = np.sort(values)[len(values) // 20 : -(len(values) // 20)]
+        gaps = np.diff(inside)
+        if gaps.max() > LEAST_GAP * (inside[-1] - inside[0]):
+            low = values <= inside[gaps.argmax()]
+            sides = [f"{np.median(values[side]):.3g} (probability {side.mean():.2f})" for side in (low, ~low)]
+            return [f"separate sets of constants fit the data, with {name} near {' or '.join(sides)}."]
+    return []
 
 
 def check(target: Target, vectors: np.ndarray, rng: np.random.Generator) -> Checks:

@@ -1,7 +1,6 @@
 """`compare`: fit every model that suits the data, and rank them."""
 
-import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import as_completed
 from typing import Any
 
@@ -11,40 +10,18 @@ from bayesvisc.data.dataset import Dataset
 from bayesvisc.data.reading import read
 from bayesvisc.errors import InputError, UnsuitedModel, warn
 from bayesvisc.inference.engines import DRAWS
-from bayesvisc.model.cards import Card, ModelLike, built_in_cards, find_card, user_equations
 from bayesvisc.model.recipe import Recipe
+from bayesvisc.results.choosing import Models, choose_recipes
 from bayesvisc.results.comparison import Comparison
 from bayesvisc.results.fit import Fit
-from bayesvisc.results.fitting import adjusted, check_settings, fresh, recipe_for, run
+from bayesvisc.results.fitting import check_settings, fresh, run
 from bayesvisc.results.isotherms import Isotherms
 from bayesvisc.results.ranking import rank
 from bayesvisc.results.verdict import doubts, verdict
 from bayesvisc.results.workers import local_workers, own_equations, with_equations, worker_count
 
-# The five papers' equations, the two that journals use most beside them, and the flexible model. No two are twins.
-DEFAULT_MODELS = (
-    *("flexible", "kojima", "mcallister3", "mcallister4", "mcallister5", "ishikawa-baba", "ishikawa", "takano"),
-    *("myer-milius", "power-mean", "arrhenius", "kendall-monroe", "bingham", "linear", "grunberg-nissan"),
-    *("redlich-kister3", "pandey"),
-)
 LEAST_FOR_WORKERS = 8  # NUTS fits; a worker takes some seconds to import PyMC
-Models = str | Sequence[ModelLike] | None
-
-
-def choose_cards(models: Models) -> list[Card]:
-    asked: list[Any] = (
-        [models] if isinstance(models, str | os.PathLike | Card) or callable(models) else list(models or [])
-    )
-    if models is None:
-        asked = [*DEFAULT_MODELS, *user_equations()]
-    if not asked:
-        raise InputError("models is empty. Name at least one, or leave it out for the default set.")
-    every = [*built_in_cards(), *user_equations()]
-    cards: dict[str, Card] = {}
-    for card in (find_card(name) for model in asked for name in (every if model == "all" else [model])):
-        if cards.setdefault(card.name, card) != card:
-            raise InputError(f"Two different models are named {card.name!r}. Rename one card's file.")
-    return list(cards.values())
+MOST_WORKERS = 4  # unless more are asked for
 
 
 def _attempt(recipe: Recipe, data: Dataset, engine: str, draws: int, seed: int) -> tuple[str, Fit | str]:
@@ -57,32 +34,13 @@ def _attempt(recipe: Recipe, data: Dataset, engine: str, draws: int, seed: int) 
         return recipe.name, f"It failed with {type(error).__name__}: {error}"
 
 
-def _outcomes(recipes: list[Recipe], workers: int | None, *settings: Any) -> Iterator[tuple[str, Fit | str]]:
-    engine = settings[1]
-    count = (
-        worker_count(workers) if workers is not None or (engine == "nuts" and len(recipes) >= LEAST_FOR_WORKERS) else 1
-    )
-    if min(count, len(recipes)) <= 1:
+def _outcomes(recipes: list[Recipe], workers: int, *settings: Any) -> Iterator[tuple[str, Fit | str]]:
+    if workers <= 1:
         yield from (_attempt(recipe, *settings) for recipe in recipes)
         return
-    with local_workers(min(count, len(recipes), workers or 4)) as pool:
+    with local_workers(workers) as pool:
         jobs = [pool.submit(with_equations, own_equations([r.equation]), _attempt, r, *settings) for r in recipes]
         yield from (job.result() for job in as_completed(jobs))
-
-
-def _recipes(cards: list[Card], data: Dataset, by_default: bool) -> tuple[list[Recipe], dict[str, str]]:
-    recipes, skipped = [], {}
-    for card in cards:
-        try:
-            recipe = recipe_for(card, data)
-        except UnsuitedModel as error:
-            skipped[card.name] = str(error)
-            continue
-        if by_default and card.name == "kojima" and recipe.isothermal:
-            skipped[card.name] = "Its master curve is for several temperatures. Name it in models= to fit it to one."
-        else:
-            recipes.append(recipe)
-    return recipes, skipped
 
 
 def compare(
@@ -108,11 +66,10 @@ def compare(
     if per_isotherm:
         settings: dict[str, Any] = {"engine": engine, "seed": seed, "draws": draws, "noise": noise, "workers": workers}
         return Isotherms.of(data, lambda part: compare(part, models, progress=progress, **settings))
-    cards = [adjusted(card, noise, temperature_law) for card in choose_cards(models)]
-    if models is None and data.basis == "w":  # oils, most likely
-        cards.append(adjusted(find_card("refutas"), noise, temperature_law))
-    recipes, skipped = _recipes(cards, data, by_default=models is None)
-    running = _outcomes(recipes, workers, data, engine, draws, seed)
+    recipes, skipped = choose_recipes(models, data, noise, temperature_law)
+    long = engine == "nuts" and len(recipes) >= LEAST_FOR_WORKERS
+    count = worker_count(workers) if workers is not None else min(worker_count(None), MOST_WORKERS) if long else 1
+    running = _outcomes(recipes, min(count, len(recipes)), data, engine, draws, seed)
     outcomes = dict(tqdm(running, "Fitting", len(recipes), leave=False, unit="model", delay=2, disable=not progress))
     fits = {r.name: fit for r in recipes if isinstance(fit := outcomes[r.name], Fit)}
     failed = {r.name: why for r in recipes if isinstance(why := outcomes[r.name], str)}

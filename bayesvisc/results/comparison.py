@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,3 +45,11 @@ class Comparison(Predictor):
             name = self.best.name
             raise InputError(f"No model here predicts from composition and temperature alone. Use .fits[{name!r}].")
         return self._members
+
+
+def leading_fit(result: Any) -> Fit:
+    if not isinstance(result, Fit | Comparison):
+        raise InputError(
+            f"This takes a Fit or a Comparison, not {type(result).__name__}. Of Isotherms, pick one: result[298.15]."
+        )
+    return result.best if isinstance(result, Comparison) else result

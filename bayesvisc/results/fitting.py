@@ -19,7 +19,7 @@ from bayesvisc.model.cards import Card, ModelLike, find_card
 from bayesvisc.model.recipe import Recipe
 from bayesvisc.model.resolve import assumptions, resolve
 from bayesvisc.model.target import Target
-from bayesvisc.results.checks import check
+from bayesvisc.results.checks import check, split_posterior
 from bayesvisc.results.fit import Fit
 from bayesvisc.results.isotherms import Isotherms
 from bayesvisc.results.least_squares import least_squares
@@ -99,7 +99,9 @@ def run(recipe: Recipe, data: Dataset, engine: str, draws: int, seed: int) -> Fi
         convergence = _convergence(parameters, len(posterior.vectors)) if posterior.engine == "nuts" else {}
         likeliest = vectors[target.log_density(vectors[:200]).argmax()]
         classical, checks = least_squares(target, likeliest), check(target, vectors, generator(seed, "checks"))
-    notes = (*_notes(recipe, data), *posterior.warnings, *(prior_bound(target, vectors) if own else []))
+    doubts = [f"{recipe.name}: {text}" for text in split_posterior(parameters.draws)]
+    doubts = doubts or (prior_bound(target, vectors) if own else [])
+    notes = (*_notes(recipe, data), *posterior.warnings, *doubts)
     return Fit(recipe, data, posterior, parameters, convergence, classical, checks, notes, seed, dict(versions()))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,16 @@ class States:
     def to_frame(self, basis: str) -> pd.DataFrame:
         columns = {f"{basis}{i}": values for i, values in enumerate(self.fractions.T, 1)} | {"T [K]": self.T}
         return pd.DataFrame(columns | {f"{name} [{UNITS[name]}]": v for name, v in self.measured.items()})
+
+
+def lattice(n: int, divisions: int) -> np.ndarray:
+    """Every composition of n components whose fractions are multiples of 1/divisions.
+
+    >>> lattice(2, 2).tolist()
+    [[0.0, 1.0], [0.5, 0.5], [1.0, 0.0]]
+    """
+    cuts = np.array([(-1, *bars, divisions + n - 1) for bars in combinations(range(divisions + n - 1), n - 1)])
+    return (np.diff(cuts) - 1) / divisions
 
 
 def numbers(name: str, given: Any) -> np.ndarray:

@@ -1,6 +1,5 @@
 """What to measure next."""
 
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -14,21 +13,11 @@ from bayesvisc.model.priors import normal
 from bayesvisc.results.comparison import Comparison
 from bayesvisc.results.forecast import Forecast, forecast
 from bayesvisc.results.predictor import Predictor
-from bayesvisc.results.states import States, make_states
+from bayesvisc.results.states import States, lattice, make_states
 
 GOALS = ("predict", "discriminate")
 DIVISIONS = {2: 50, 3: 10, 4: 6}  # of each composition axis, by the number of components; 3 beyond
 MOST_TEMPERATURES, MOST_CANDIDATES, MOST_RIVALS = 5, 2000, 5
-
-
-def lattice(n: int, divisions: int) -> np.ndarray:
-    """Every composition of n components whose fractions are multiples of 1/divisions.
-
-    >>> lattice(2, 2).tolist()
-    [[0.0, 1.0], [0.5, 0.5], [1.0, 0.0]]
-    """
-    cuts = np.array([(-1, *bars, divisions + n - 1) for bars in combinations(range(divisions + n - 1), n - 1)])
-    return (np.diff(cuts) - 1) / divisions
 
 
 def _candidates(result: Predictor, x: Any, T: Any) -> States:

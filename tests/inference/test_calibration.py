@@ -93,6 +93,12 @@ def test_a_wrong_row_and_a_wrong_bottle_over_several_temperatures():
     assert fit.outliers == [8, 14, 19, 30, 41]
 
 
+def test_many_clean_rows_have_no_outlier():
+    x = np.linspace(0, 1, 400)
+    data = [simulated(x, cubic(x), seed=seed) for seed in range(6)]
+    assert not any(direct(one, "arrhenius", draws=200).outliers for one in data)
+
+
 def test_clean_data_seldom_have_outliers():
     assert (
         sum(bool(direct(simulated(X, cubic(X), seed=seed), "arrhenius", draws=200).outliers) for seed in range(40)) <= 2

@@ -12,7 +12,7 @@ from bayesvisc.model.cards import built_in_cards
 from bayesvisc.reporting.formulas import inputs, typical_vector
 from bayesvisc.results.forecast import curve_draws
 from bayesvisc.results.states import States
-from tests.simulation import direct
+from tests.simulation import cubic, direct, simulated, surface
 
 SHEET_FUNCTIONS = {"EXP": math.exp, "LN": math.log, "SQRT": math.sqrt, "ABS": abs}
 
@@ -100,6 +100,12 @@ def test_a_name_cannot_become_code(data):
     hostile = bv.read(data.to_frame(), components=["a\rraise SystemExit\x0c", '"""'], molar_masses=[84, 100])
     exec(bv.python_function(direct(hostile, "arrhenius")), scope := {})
     assert scope["viscosity"](0) == pytest.approx(0.5, abs=0.05)
+
+
+def test_the_grid_has_every_measured_temperature():
+    x, T = surface(3, range(290, 350, 5))
+    grid = bv.prediction_grid(direct(simulated(x, cubic(x) * np.exp(900 / T - 3), T), "arrhenius"), 2)
+    assert grid["T [K]"].unique().tolist() == list(range(290, 350, 5))
 
 
 def test_the_grid_is_predict(aqueous_comparison):
