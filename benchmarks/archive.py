@@ -21,7 +21,7 @@ VAGUE = {
     "typical_mass_contrast": 0.0,
     "scales": {name: {"mu": mu, "sigma": sigma} for name, (mu, sigma) in SCALES.items()},
     "warp": {"sigma": 0.8, "per_mass_ratio": 0.0},
-    "model_error": {"temperature": 0.0, "composition": 0.0},
+    "model_error": {"new_isotherm": 0.0, "composition": 0.0},
 }
 # Which fit teaches which priors.
 LESSONS = {

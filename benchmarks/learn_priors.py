@@ -37,9 +37,9 @@ in its ThermoML Archive. Each bundled data set names its own source: `bayesvisc 
 EXTRAS = {"amplitude": ["per_mass_contrast", "correlation"], "departure": ["per_mass_contrast"]}
 EXTRAS |= {"sigma": ["per_mass_contrast"], "sigma_row": ["per_mass_contrast"], "sigma_sample": ["per_mass_contrast"]}
 EXTRAS |= {"roughness": ["correlation"]}
-# Learned from the evidence, this prior takes up the jitter between isotherms and comes out four times as wide, which
-# spoils extrapolation. It is set by the scores of extrapolation instead; water has about 5, and glycerol 25.
-CURVATURE = {"mu": 0.5, "sigma": 1.0}
+# Learned from the evidence, this prior takes up the jitter between isotherms and comes out far wider, which spoils
+# extrapolation. It is set by the scores of extrapolation instead, with a long tail for water (5) and glycerol (25).
+CURVATURE = {"mu": -0.7, "sigma": 1.4}
 AMPLITUDE_SHIFTS = np.arange(-1.0, 0.6, 0.5)
 ERROR_SIZES = np.arange(0, 3.1, 0.25)
 LEAST_WIDTH = 0.2  # ninety systems cannot show that a prior is narrower than this
@@ -92,7 +92,7 @@ def _coverages(priors: dict[str, Any], data: bv.Dataset) -> dict[str, np.ndarray
         middle = middle_isotherm(data)
         found = {"composition": _coverage(middle, middle.fractions.max(axis=1) == 1, "arrhenius", "composition")}
         if len(data.temperatures) > 2:
-            found["temperature"] = _coverage(data, data.isotherm < data.temperatures[-1], "flexible", "temperature")
+            found["new_isotherm"] = _coverage(data, data.isotherm < data.temperatures[-1], "flexible", "new_isotherm")
     return found
 
 

@@ -1,6 +1,6 @@
 """Score predictions on measurements that were held out, with priors learned from other files.
 
-    python -m benchmarks.validate FOLDER [--tasks none one three half surface hot] [--folds 2]
+    python -m benchmarks.validate FOLDER [--tasks none one three half surface hot cold far suggest] [--folds 2]
 
 FOLDER holds ThermoML files. The files are dealt into folds, and each fold's systems are predicted under priors learned
 from the other folds. Each way of weighting the models is scored on the same fits, and `suggest` beside other designs.
@@ -23,7 +23,8 @@ from benchmarks.archive import System, defaults, fit_systems, middle_isotherm
 from benchmarks.learn_priors import learn
 
 ANCHORS = {"none": (), "one": (0.5,), "three": (0.25, 0.5, 0.75)}
-TASKS = [*ANCHORS, "half", "surface", "hot", "suggest"]
+TASKS = [*ANCHORS, "half", "surface", "hot", "cold", "far", "suggest"]
+LEAST_ISOTHERMS = {"surface": 3, "hot": 3, "cold": 3, "far": 4}
 DRAWS = 2000
 
 
@@ -35,9 +36,12 @@ def _nearest(data: bv.Dataset, targets: Any) -> np.ndarray:
 
 def split(data: bv.Dataset, task: str) -> tuple[bv.Dataset, np.ndarray]:
     """The rows of a task, and which of them are given."""
-    data = data if task in ("surface", "hot") else middle_isotherm(data)
-    if task == "hot":
-        return data, data.isotherm < data.temperatures[-1]
+    data = data if task in LEAST_ISOTHERMS else middle_isotherm(data)
+    if task == "far":
+        colder = data.temperatures[: len(data.temperatures) // 2]
+        data = data.select(np.isin(data.isotherm, [*colder, data.temperatures[-1]]))
+    if task in ("hot", "cold", "far"):
+        return data, data.isotherm != data.temperatures[0 if task == "cold" else -1]
     if task in ANCHORS:
         return data, _nearest(data, ANCHORS[task])
     place = pd.Series(data.fractions[:, 0]).groupby(data.isotherm).rank(method="dense").to_numpy()
@@ -108,7 +112,7 @@ def validate(systems: list[System], tasks: list[str], folds: int) -> pd.DataFram
             (s.data, t)
             for s in systems
             for t in tasks
-            if s.file in held and (t not in ("surface", "hot") or len(s.data.temperatures) > 2)
+            if s.file in held and len(s.data.temperatures) >= LEAST_ISOTHERMS.get(t, 1)
         ]
         with local_workers(2) as pool:
             rows += [

@@ -16,6 +16,7 @@ from bayesvisc.model.target import in_chunks
 SAFE_K = 0.5  # stricter than PSIS's 0.7, since the weights are not smoothed
 DRAWS = 2000
 LEAST_SIZE = 50  # effective draws behind a term: a Monte Carlo error of 0.14
+SAMPLES_AT_ONCE = 50  # so that the working arrays stay near the cache
 FEW = 12  # samples
 LARGEST_BLOCK = 30  # rows in a sample; beyond that a refit is cheaper than the exact formula
 REWEIGHTED, INTEGRATED, REFITTED, UNRELIABLE = range(4)
@@ -30,16 +31,16 @@ class LeaveOneOut:
     method: np.ndarray  # how each term was found
 
 
-def _from_ratios(sample: Sample, log_densities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each left-out density, and the weights that gave it, from its log density at each draw."""
-    with np.errstate(invalid="ignore"):
-        ratios = sample.log_weights[:, None] - log_densities
-    ratios = np.where(np.isfinite(ratios), ratios, -np.inf)
-    return log_sum_exp(sample.log_weights) - log_sum_exp(ratios), ratios
-
-
-def _settled(ratios: np.ndarray, k: np.ndarray) -> np.ndarray:
-    return (k <= SAFE_K) & (effective_size(ratios) >= 2 * LEAST_SIZE)
+def _reweighted(sample: Sample, log_densities: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """From each sample's log density at each draw: its left-out density, Pareto k, and whether to trust them."""
+    parts = []
+    for start in range(0, log_densities.shape[1], SAMPLES_AT_ONCE):
+        with np.errstate(invalid="ignore"):
+            ratios = sample.log_weights[:, None] - log_densities[:, start : start + SAMPLES_AT_ONCE]
+        ratios = np.where(np.isfinite(ratios), ratios, -np.inf)
+        parts.append([log_sum_exp(ratios), pareto_k(ratios), effective_size(ratios)])
+    totals, k, sizes = np.hstack(parts)
+    return log_sum_exp(sample.log_weights) - totals, k, (k <= SAFE_K) & (sizes >= 2 * LEAST_SIZE)
 
 
 def _integrated(conditional: Conditional, samples: np.ndarray, outer: np.ndarray) -> np.ndarray:
@@ -91,16 +92,15 @@ def without_refits(posterior: Sample, proposal: Proposal, proposed: Sample) -> L
     """`posterior` is the engine's own sample, and `proposed` one from `proposal`; the direct engine's is both."""
     conditional, posterior, proposed = proposal.conditional, posterior.head(DRAWS), proposed.head(2 * DRAWS)
     sizes = conditional.target.noise.sizes
-    elpd, ratios = _from_ratios(posterior, conditional.target.log_likelihood(posterior.vectors))
-    k = np.concatenate([pareto_k(part) for part in np.array_split(ratios, ratios.shape[1] // 100 + 1, axis=1)])
-    method = np.where(_settled(ratios, k), REWEIGHTED, UNRELIABLE)
+    elpd, k, settled = _reweighted(posterior, conditional.target.log_likelihood(posterior.vectors))
+    method = np.where(settled, REWEIGHTED, UNRELIABLE)
     # One of few samples can move the scales to where the posterior has no draws, which Pareto k cannot see.
     doubtful = (method == UNRELIABLE) | (len(sizes) <= FEW)
     if proposal.exact and len(samples := np.flatnonzero(doubtful & (sizes <= LARGEST_BLOCK))):
         cost = conditional.cost + int(sizes[samples].sum() * (conditional.size + sizes[samples].max()))
         terms = in_chunks(partial(_integrated, conditional, samples), cost, proposed.vectors[:, conditional.outer])
-        elpd[samples], ratios = _from_ratios(proposed, terms)
-        method[samples] = np.where(_settled(ratios, pareto_k(ratios)), INTEGRATED, UNRELIABLE)
+        elpd[samples], _, settled = _reweighted(proposed, terms)
+        method[samples] = np.where(settled, INTEGRATED, UNRELIABLE)
     return LeaveOneOut(elpd, k, method)
 
 

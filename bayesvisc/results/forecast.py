@@ -8,12 +8,11 @@ from scipy.special import ndtri
 
 from bayesvisc.errors import InputError, unknown
 from bayesvisc.model.curve import Values
-from bayesvisc.model.points import DRIFT_STEP, density_fractions, log_conversion
+from bayesvisc.model.points import density_fractions, log_conversion
 from bayesvisc.model.target import Target
-from bayesvisc.model.temperature import coldness
+from bayesvisc.results.model_error import model_error, uniform
 from bayesvisc.results.states import States
 
-IRRATIONAL = np.sqrt([2, 3, 5, 7])  # steps of the evenly spread sequences that stand in for random numbers
 Member = tuple[float, Target, np.ndarray]  # a model's weight, the model, and its draws
 
 
@@ -25,7 +24,7 @@ class Forecast:
 
     @property
     def measurement(self) -> np.ndarray:
-        return self.curve + self.scatter * ndtri(_uniform(len(self.curve), 0))
+        return self.curve + self.scatter * ndtri(uniform(len(self.curve), 0))
 
     def quantiles(self, draws: np.ndarray, levels: Sequence[float]) -> np.ndarray:
         """Shaped (level, point)."""
@@ -45,62 +44,10 @@ def weighted_quantiles(values: np.ndarray, weights: np.ndarray, levels: Sequence
     return np.interp(levels, (np.cumsum(weights) - weights / 2) / weights.sum(), values[order])
 
 
-def _uniform(count: int, stream: int) -> np.ndarray:
-    return (np.arange(1, count + 1)[:, None] * IRRATIONAL[stream]) % 1
-
-
-def _heavy_tailed(count: int, stream: int) -> np.ndarray:
-    """Student's t with four degrees of freedom, whose quantiles have a closed form."""
-    u = _uniform(count, stream)
-    root = np.sqrt(4 * u * (1 - u))
-    return 2 * np.sign(u - 0.5) * np.sqrt(np.maximum(np.cos(np.arccos(root) / 3) / root - 1, 0))
-
-
-def _error_growth(target: Target, states: States, values: Values) -> tuple[np.ndarray, np.ndarray]:
-    """How far an equation may be off at each state, in composition and in temperature, before the learned sizes.
-
-    Between blends at distances a and b, it is ab(a + b), as for interpolating a smooth curve. Beyond the measured
-    temperatures, it is the scatter from row to row and from isotherm to isotherm, carried on as a random walk.
-    """
-    recipe, seen = target.recipe, np.unique(target.data.fractions[target.rows], axis=0)
-    gaps = np.array(
-        [np.sort(np.abs(seen - point).max(axis=1))[[0, min(len(seen) - 1, 1)]] for point in states.fractions]
-    )
-    beyond = np.abs(states.T - states.T.clip(recipe.knots[0], recipe.knots[-1]))
-    scatter = np.hypot(values["sigma"], values.get("roughness", 0.0))
-    return gaps.prod(axis=1) * gaps.sum(axis=1), scatter * np.sqrt(beyond / DRIFT_STEP)
-
-
-def _unseen_in_temperature(target: Target, states: States, values: Values) -> np.ndarray | float:
-    """What too few isotherms cannot show: with one, how the excess changes; with two, the pure liquids' curvature."""
-    recipe, sizes = target.recipe, target.recipe.model_error
-    offsets = [coldness(states.T, recipe.reference) - coldness(T, recipe.reference) for T in recipe.knots]
-    if recipe.isothermal and states.pure is not None:
-        ideal = (states.fractions * np.log(states.pure)).sum(axis=1)
-        return sizes["trend"] * np.abs(offsets[0] * (curve_draws(target, values, states, recipe.response) - ideal))
-    if len(offsets) == 2 and recipe.law in ("andrade", "straight") and states.pure is None:
-        slope = sum(
-            share * values[f"{name}_slope"] for name, share in zip(recipe.pure, states.fractions.T, strict=True)
-        )
-        return sizes["curvature"] * np.maximum(slope - sizes["straight_slope"], 0) * np.abs(offsets[0] * offsets[1])
-    return 0.0
-
-
-def _model_error(target: Target, states: States, values: Values, count: int) -> np.ndarray | float:
-    """What the equation may miss. It is zero at the data, so leaves the evidence alone, and grows away from them."""
-    sizes = target.recipe.model_error
-    if not sizes or not target.recipe.pure:
-        return 0.0
-    across, along = _error_growth(target, states, values)
-    across = sizes["composition"] * across * ("decay" not in target.space.scales)  # the flexible series holds this
-    along = np.hypot(sizes["temperature"] * along, _unseen_in_temperature(target, states, values))
-    return across * _heavy_tailed(count, 1) + along * _heavy_tailed(count, 2)
-
-
 def _scatter(target: Target, values: Values, count: int) -> np.ndarray:
     """A new measurement is of a new sample, has a typical stated uncertainty, and is as often an outlier."""
     variance = values["sigma"] ** 2 + values.get("sigma_sample", 0.0) ** 2 + np.median(target.noise.stated)
-    outlying = _uniform(count, 3) < target.noise.outlying.mean()
+    outlying = uniform(count, 3) < target.noise.outlying.mean()
     return np.sqrt(variance + outlying * values.get("sigma_outlier", 0.0) ** 2)
 
 
@@ -139,13 +86,16 @@ def curve_draws(target: Target, values: Values, states: States, quantity: str) -
     )
 
 
-def forecast(members: Sequence[Member], states: States, quantity: str, model_error: bool = True) -> Forecast:
+def forecast(members: Sequence[Member], states: States, quantity: str, with_error: bool = True) -> Forecast:
     curves, scatters, weights = [], [], []
     for weight, target, vectors in members:
         values, count = target.space.unpack(np, vectors), len(vectors)
         with np.errstate(all="ignore"):
-            curve = curve_draws(target, values, states, quantity)
-            curve = curve + _model_error(target, states, values, count) if model_error else curve
+            measured = np.broadcast_to(
+                curve_draws(target, values, states, target.recipe.response), (count, len(states))
+            )
+            curve = measured if quantity == target.recipe.response else curve_draws(target, values, states, quantity)
+            curve = curve + model_error(target, states, values, measured) if with_error else curve
         curves.append(np.broadcast_to(np.where(np.isfinite(curve), curve, np.nan), (count, len(states))))
         scatters.append(_scatter(target, values, count))
         weights.append(np.full(count, weight / count))

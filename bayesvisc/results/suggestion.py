@@ -74,9 +74,7 @@ def _discriminating(result: Predictor, states: States, count: int) -> list[tuple
         raise InputError('Telling equations apart needs a comparison of two or more. Use goal "predict".')
     leaders = result.table["probability"].nlargest(MOST_RIVALS).dropna().clip(lower=1e-9)
     # The curves are compared as the equations give them, without the model error that blurs them in prediction.
-    rivals = [
-        forecast(result.fits[n].members(), states, result.data.quantity, model_error=False) for n in leaders.index
-    ]
+    rivals = [forecast(result.fits[n].members(), states, result.data.quantity, with_error=False) for n in leaders.index]
     means, covariances, noises = (np.array(part) for part in zip(*map(_moments, rivals), strict=True))
     chances, picks = (leaders / leaders.sum()).to_numpy(), list[tuple[int, float]]()
     for _ in range(count):
