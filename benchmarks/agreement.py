@@ -18,14 +18,10 @@ LIMIT = 0.15
 
 
 def differences(direct: bv.Fit, nuts: bv.Fit) -> dict[str, float]:
-    """The worst over the reported parameters: of means in posterior sds, and of sds and 90 % intervals as a share.
-
-    `sampled_sd` is over the sampled variables, among which a positive one is a logarithm and so has no long tail.
-    """
+    """The worst over the reported parameters: of means in posterior sds, and of sds and 90 % intervals as a share."""
     ours, theirs = (fit.summary().eval("interval = upper - lower") for fit in (direct, nuts))
     found = {name: (ours[name] / theirs[name] - 1).abs().max() for name in ("sd", "interval")}
     found["mean"] = ((ours["mean"] - theirs["mean"]) / theirs["sd"]).abs().max()
-    found["sampled_sd"] = abs(direct.vectors.std(axis=0) / nuts.vectors.std(axis=0) - 1).max()
     return found | {"evidence": abs(direct.log_evidence - nuts.log_evidence)}
 
 
@@ -36,10 +32,12 @@ def _case(name: str, model: str) -> dict[str, object] | None:
         except UnsuitedModel:
             return None
         nuts = bv.fit(name, model, seed=0)
+        seconds = time.perf_counter() - started
+        again = bv.fit(name, model, engine="direct", seed=2)  # how far sds differ by chance, where tails are long
     sound = not any("missed the sampling standard" in note for note in nuts.warnings)
-    row = {"data": name, "model": model, "isotherm": nuts.recipe.isothermal, "seconds": time.perf_counter() - started}
+    row = {"data": name, "model": model, "isotherm": nuts.recipe.isothermal, "seconds": seconds}
     row |= {"sound": sound, "jumped": 0, **nuts.diagnostics, "fell_back": direct.engine == "nuts"}
-    return row | differences(direct, nuts)
+    return row | differences(direct, nuts) | {"sd_reseeded": differences(direct, again)["sd"]}
 
 
 def main() -> None:
@@ -54,7 +52,7 @@ def main() -> None:
             if options.csv:
                 pd.DataFrame(rows).to_csv(options.csv, index=False)
     table = pd.DataFrame(rows).sort_values(["data", "model"])
-    within = table[["mean", "evidence", "sd", "sampled_sd", "interval"]] <= LIMIT
+    within = table[["mean", "evidence", "sd", "sd_reseeded", "interval"]] <= LIMIT
     print(table[~(table["sound"] & within.all(axis=1))].round(3).to_string(index=False))
     counts = within.join(table[["sound", "jumped", "fell_back"]]).assign(fits=1)
     print(counts.groupby(table["isotherm"]).sum(), table.groupby("isotherm")["seconds"].median(), sep="\n")

@@ -42,9 +42,8 @@ def _growth(sizes: Mapping[str, float], beyond: np.ndarray) -> np.ndarray:
     """
     if "temperature" in sizes:  # a stored result may ask for a random walk
         return sizes["temperature"] * np.sqrt(beyond / DRIFT_STEP)
-    return (
-        sizes["new_isotherm"] * np.sqrt(np.minimum(beyond / NEW_ISOTHERM, 1)) * np.maximum(beyond / ONE_STEP, 1) ** 1.5
-    )
+    offset = sizes["new_isotherm"] * np.sqrt(np.minimum(beyond / NEW_ISOTHERM, 1))
+    return offset * np.maximum(beyond / ONE_STEP, 1) ** 1.5
 
 
 def _unseen_in_temperature(target: Target, states: States, values: Values, curve: np.ndarray) -> np.ndarray | float:
