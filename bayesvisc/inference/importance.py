@@ -83,7 +83,8 @@ def nearby(proposal: Proposal, target: Target, rng: np.random.Generator) -> Appr
     proposal = replace(proposal, conditional=Conditional(target, old.outer, old.anchor, old.iterations))
     for attempt in range(3 + old.outer.sum() // 3):
         sample = proposal.draw(NEARBY_DRAWS, rng)
-        if sample.efficiency >= (FAIR / 2 if attempt else FAIR):  # the first has not been fitted to this posterior
+        enough = FAIR / 2 if attempt else FAIR  # the first has not been fitted to this posterior
+        if sample.efficiency >= (GOOD if proposal.linearised_once else enough):
             return Approximation(proposal, sample, NEARBY_DRAWS)
         if proposal.modes > 1 and sample.efficiency < FAR:
             break  # the posterior has moved so far that other modes may have opened
@@ -123,8 +124,8 @@ def approximate(target: Target, draws: int, rng: np.random.Generator) -> Approxi
     found, weak = [], []
     for start in starting_proposals(target, rng):
         proposal, efficiency = adapted(start, rng)
-        if efficiency < GOOD and not (proposal.exact or proposal.conditional.iterations):
-            weak.append(proposal)  # one linearisation serves badly, so a wider choice is tried first
+        if efficiency < GOOD and proposal.linearised_once:
+            weak.append(proposal)  # a wider choice is tried first
             continue
         found.append(_polished(proposal, draws, rng))
         if len(found) >= min(proposal.modes, 2) and (best := _best(found)).reliable:

@@ -51,6 +51,11 @@ class Proposal:
     exact: bool  # whether the conditional Gaussian is the true conditional
 
     @property
+    def linearised_once(self) -> bool:
+        """Such a proposal can have a fair efficiency and yet miss a ridge's far end, so only a good one is trusted."""
+        return not (self.exact or self.conditional.iterations)
+
+    @property
     def _freedom(self) -> float:
         """Where the Gaussian is not exact, a t stands in for it, so that the weights' tails stay light."""
         return 8.0 + 3 * self.conditional.size
