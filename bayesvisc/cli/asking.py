@@ -35,9 +35,18 @@ def _numbers(flag: str, words: list[str] | None) -> Any:
     return [row[0] if len(row) == 1 else row for row in rows] or None
 
 
+def _bearing(result: Any) -> list[str]:
+    """The warnings, but for those on models that take no part in a prediction."""
+    if not isinstance(result, bv.Comparison):
+        return list(result.warnings)
+    idle = {*result.fits, *result.skipped} - {target.recipe.name for _, target, _ in result.members()}
+    openings = tuple(name + ending for name in idle for ending in (": ", " was skipped"))
+    return [note for note in result.warnings if not note.startswith(openings)]
+
+
 def _show(args: argparse.Namespace, result: Any, table: pd.DataFrame, footer: str, **facts: Any) -> None:
     unit = UNITS[getattr(args, "quantity", None) or result.data.quantity]
-    warn(result.warnings)
+    warn(_bearing(result))
     if args.json:
         print_json({"unit": unit, **facts, "rows": table.reset_index(drop=not table.index.name)})
         return
@@ -70,9 +79,10 @@ def _line(args: argparse.Namespace) -> dict[str, Any]:
 
 def blend(args: argparse.Namespace) -> None:
     table = bv.find_blend(result := load(args), args.target, **_line(args))
-    none = table.attrs["probability_none"]
+    none, (lowest, highest) = table.attrs["probability_none"], table.attrs["range"]
     footer = f"The chance that no blend has a viscosity of {args.target:g} is {100 * none:.0f} %."
-    _show(args, result, table, footer, level=args.level, probability_none=none)
+    footer += f" The blends run from {lowest:.4g} to {highest:.4g}."
+    _show(args, result, table, footer, level=args.level, **table.attrs)
 
 
 def extremum(args: argparse.Namespace) -> None:

@@ -9,10 +9,12 @@ from bayesvisc.cli.asking import load, temperatures
 from bayesvisc.cli.output import check_outputs, print_json, wrote
 from bayesvisc.errors import InputError, warn
 from bayesvisc.files import write_atomically
-from bayesvisc.reporting.formulas import default_cells
+from bayesvisc.reporting.formulas import default_cells, meanings
 from bayesvisc.reporting.tables import table_format
 from bayesvisc.results.comparison import leading_fit
+from bayesvisc.results.display import leaders
 from bayesvisc.results.netcdf import as_netcdf
+from bayesvisc.results.parameters import UNITS
 
 
 def report(args: argparse.Namespace) -> None:
@@ -33,9 +35,9 @@ def export(args: argparse.Namespace) -> None:
     result, done = load(args), dict[str, Any]()
     fit = leading_fit(result)
     if fit is not result and (args.draws or args.python or args.formula):
-        warn(
-            [f"The draws and the equation are those of {fit.name}, which has the most evidence. --model picks another."]
-        )
+        quoted = leaders(list(result.fits.values()))[0]
+        other = "--model picks another" if quoted is fit else f"--model {quoted.name} picks the best published one"
+        warn([f"The draws and the equation are those of {fit.name}, which has the most evidence. {other}."])
     if args.table:
         done["table"] = wrote(bv.write_table(bv.journal_table(result), args.table))
     if args.grid:
@@ -46,9 +48,14 @@ def export(args: argparse.Namespace) -> None:
         done["python"] = wrote(write_atomically(args.python, bv.python_function(fit)))
     if args.formula:
         cells = default_cells(fit)
-        done |= {"model": fit.name, "cells": cells, "formula": bv.spreadsheet_formula(fit)}
+        done |= {
+            "model": fit.name,
+            "unit": UNITS[fit.recipe.response],
+            "cells": cells,
+            "formula": bv.spreadsheet_formula(fit),
+        }
     if args.json:
         print_json(done)
     elif args.formula:
-        places = ", ".join(f"{name} in {cell}" for cell, name in cells.items())
-        print(f"{fit.recipe.title}, with {places}:\n{done['formula']}")
+        places = " and ".join(f"{meanings(fit)[name]} in {cell}" for cell, name in cells.items())
+        print(f"{fit.recipe.title}: the viscosity in {done['unit']}, with {places}.\n{done['formula']}")

@@ -94,7 +94,8 @@ class Dataset:
     def describe_row(self, position: int) -> str:
         shown = self.fractions[position, :-1]
         composition = ", ".join(f"{self.basis}{i} = {value:.4g}" for i, value in enumerate(shown, 1))
-        return f"row {self.row[position]} ({composition}, {self.temperature[position]:.2f} K)"
+        measured = f"{self.column(self.quantity)[position]:.5g} {UNITS[self.quantity]}"
+        return f"row {self.row[position]} ({measured} at {composition}, {self.temperature[position]:.2f} K)"
 
     def to_frame(self) -> pd.DataFrame:
         """The rows in standard units, under headers that `bayesvisc.read` takes back."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesvisc.data.dataset import BASES
 from bayesvisc.errors import InputError, printable
 from bayesvisc.reporting.symbols import Symbol, Symbols, spell
 from bayesvisc.results.comparison import leading_fit
@@ -12,6 +13,7 @@ from bayesvisc.results.fit import Fit
 from bayesvisc.results.parameters import UNITS, derive
 
 LONGEST_FORMULA = 8192  # characters; Excel's limit
+MEASURED = {"T": "the temperature in K", "u": "the sound speed in m/s", "rho": "the density in kg/m³"}
 NEAR = 0.3  # posterior standard deviations
 
 
@@ -35,6 +37,13 @@ def inputs(fit: Fit) -> list[str]:
     )
 
 
+def meanings(fit: Fit) -> dict[str, str]:
+    """Each argument in words, with its unit."""
+    basis = fit.recipe.basis
+    fractions = {f"{basis}{i}": f"the {BASES[basis]} of {c.name}" for i, c in enumerate(fit.data.components, 1)}
+    return {name: (fractions | MEASURED)[name] for name in inputs(fit)}
+
+
 def default_cells(fit: Fit) -> dict[str, str]:
     """The argument that each of A2, B2, ... holds."""
     return {f"{chr(ord('A') + i)}2": name for i, name in enumerate(inputs(fit))}
@@ -53,9 +62,9 @@ def _formula(fit: Fit, vector: np.ndarray) -> Any:
     return logarithm.arguments[0] if getattr(logarithm, "head", "") == "log" else xp.exp(logarithm)
 
 
-def _comment(text: str) -> list[str]:
+def _comment(text: str) -> str:
     """Users' text must not become code, nor stand in the first two lines, where Python looks for an encoding."""
-    return ["# " + printable(text)]
+    return "# " + printable(text)
 
 
 def python_function(result: Any) -> str:
@@ -64,11 +73,12 @@ def python_function(result: Any) -> str:
     vector, recipe = typical_vector(fit), fit.recipe
     named, last = spell(_formula(fit, vector), {}, spreadsheet=False, shared=True)
     constants = derive(fit.target, vector[None])
-    lines = ["# Written by bayesvisc.", "#", *_comment(f"{recipe.title}, fitted to {fit.data.headline}.")]
+    lines = ["# Written by bayesvisc.", "#", _comment(f"{recipe.title}, fitted to {fit.data.headline}.")]
     for name, value in constants.draws.items():
-        lines += _comment(f"{name} = {value[0]:.6g} {constants.units[name]}".strip()) * (not name.startswith("sigma"))
+        lines += [_comment(f"{name} = {value[0]:.6g} {constants.units[name]}".strip())] * (not name.startswith("sigma"))
+    lines += [_comment(f"{name} is {meaning}.") for name, meaning in meanings(fit).items()]
     lines += ["import math", "", "", f"def viscosity({', '.join(inputs(fit))}):"]
-    lines += [f'    """{recipe.response} in {UNITS[recipe.response]}. T is in K, u in m/s and rho in kg/m³."""']
+    lines += [f'    """{recipe.response} in {UNITS[recipe.response]}."""']
     return "\n".join([*lines, *(f"    {name} = {text}" for name, text in named.items()), f"    return {last}", ""])
 
 

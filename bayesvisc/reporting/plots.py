@@ -99,9 +99,14 @@ def plot_deviation(result: Predictor, ax: Axes | None = None, level: float = 0.9
 
 
 def plot_residuals(result: Predictor, ax: Axes | None = None) -> Axes:
-    """Each measurement's departure from the median curve, in per cent."""
+    """Each measurement's departure from the median curve, in per cent, on an axis that shrinks far outliers."""
     ax, data, (rows, measured) = style.axes(ax), result.data, _rows(result := drawn(result))
-    _scatter(ax, result, rows, data.fractions[rows, 0], 100 * (measured / _fitted(result, rows) - 1))
+    departure = 100 * (measured / _fitted(result, rows) - 1)
+    _scatter(ax, result, rows, data.fractions[rows, 0], departure)
+    usual = np.nanmax(np.abs(departure[~np.isin(rows, result.shared.outliers)]), initial=1e-3)
+    if (np.abs(departure) > 5 * usual).any():
+        ax.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(usual)), linscale=2)
+        ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     ax.axhline(0, color=style.GREY, lw=0.6, zorder=0)
     return style.label(ax, style.composition_label(data), "measured − fitted / %")
 

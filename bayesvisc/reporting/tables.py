@@ -31,16 +31,24 @@ def _constants(fit: Fit, level: float) -> pd.DataFrame:
     table = summary[["parameter", "unit", *ESTIMATES]]
     table.insert(0, "equation", fit.recipe.title)
     table.insert(1, "T [K]", fit.reference_temperature)
+    table.insert(table.columns.get_loc("lower"), "interval", f"{100 * level:g} %")
     quality = {"mean dev. %": fit.checks.mean_deviation, "max dev. %": fit.checks.max_deviation}
+    if fit.outliers:
+        quality["mean dev. % without outliers"] = fit.checks.mean_deviation_without_outliers
+        quality["max dev. % without outliers"] = fit.checks.max_deviation_without_outliers
     return table.assign(**quality, **{"log evidence": fit.log_evidence})
 
 
 def journal_table(result: Any, level: float = 0.9) -> pd.DataFrame:
-    """Constants and deviations, a row a parameter, for a Fit, each fit of a Comparison, or each of some Isotherms."""
+    """Constants and deviations, a row a parameter, for a Fit, each fit of a Comparison, or each of some Isotherms.
+
+    Equations go by their evidence, but the flexible model comes last, since its constants are not for quoting.
+    """
     if isinstance(result, Isotherms):
         return pd.concat([journal_table(part, level) for part in result.values()], ignore_index=True)
     fits = result.fits.values() if isinstance(result, Comparison) else [leading_fit(result)]
-    return pd.concat([_constants(fit, level) for fit in fits], ignore_index=True)
+    ordered = sorted(fits, key=lambda fit: fit.recipe.equation == "flexible")
+    return pd.concat([_constants(fit, level) for fit in ordered], ignore_index=True)
 
 
 def prediction_grid(result: Predictor, divisions: int = 20, T: Any = None, **options: Any) -> pd.DataFrame:

@@ -23,6 +23,7 @@ from bayesvisc.results.choosing import Models, choose_cards
 from bayesvisc.results.comparing import compare
 from bayesvisc.results.fitting import adjusted, check_settings
 from bayesvisc.results.ledger import Ledger, Record, Source, digest, find_sources
+from bayesvisc.results.own_equations import definition
 from bayesvisc.results.spreadsheets import as_csv
 from bayesvisc.results.storage import to_bytes
 from bayesvisc.results.workers import chosen_executor, own_equations, with_equations
@@ -147,7 +148,7 @@ def batch(
     cards = [adjusted(card, noise, temperature_law) for card in choose_cards(models)]
     settings["models"] = None if models is None else cards
     own, options = own_equations([card.equation for card in cards]), check_options(read_options)
-    identity = repr((cards, engine, settings["seed"], draws, options, [e.function.__code__.co_code for e in own]))
+    identity = repr((cards, engine, settings["seed"], draws, options, [definition(equation) for equation in own]))
     found = find_sources([sources] if isinstance(sources, str | os.PathLike) else sources, Path(out))
     ledger, layout = (
         Ledger(Path(out)),

@@ -13,6 +13,8 @@ from bayesvisc.results.least_squares import deviations
 FACTOR = 3.0
 DRAWS = 400
 LEAST_GAP = 0.4  # of an interval
+UNLIKELY = 0.02
+POOR = 3.0  # per cent; viscometers seldom err by as much
 SIZE_SCALES = ("departure", "amplitude")
 
 
@@ -25,6 +27,8 @@ class Checks:
     stated_p: float  # the chance of one as large, if the stated uncertainty were all the scatter
     wider: float  # the change in log evidence with the constants' priors three times as wide
     narrower: float  # and a third as wide
+    mean_deviation_without_outliers: float = np.nan  # missing where there are none
+    max_deviation_without_outliers: float = np.nan
 
 
 def _neighbours(target: Target) -> np.ndarray:
@@ -84,14 +88,27 @@ def split_posterior(draws: Mapping[str, np.ndarray]) -> list[str]:
     return []
 
 
+def misfit(checks: Checks) -> list[str]:
+    """A note where the equation does not describe the data, since its noise then absorbs the difference."""
+    faults, deviation = [], np.fmin(checks.mean_deviation, checks.mean_deviation_without_outliers)
+    if deviation > POOR:
+        faults.append(f"deviates by {deviation:.0f} % on average")
+    if checks.predictive_p < UNLIKELY:
+        faults.append(f"leaves a pattern in its residuals (posterior predictive p = {checks.predictive_p:.3f})")
+    remedy = "so the fitted noise holds its misfit. Compare it with other equations before you quote it."
+    return [f"it {' and '.join(faults)}, {remedy}"] if faults else []
+
+
 def check(target: Target, vectors: np.ndarray, rng: np.random.Generator) -> Checks:
     some = vectors[:: max(len(vectors) // DRAWS, 1)]
     values = target.space.unpack(np, some)
     residual = np.broadcast_to(target.residuals(values), (len(some), len(target.rows)))
+    median, outlying = np.median(residual, axis=0), target.noise.outlying > 0
     return Checks(
-        *deviations(target, np.median(residual, axis=0)),
+        *deviations(target, median),
         _pattern_p(target, residual, target.noise.simulate(values, len(some), rng)),
         *_against_stated(target, residual),
         _reweighted_evidence(target, vectors, FACTOR),
         _reweighted_evidence(target, vectors, 1 / FACTOR),
+        *(deviations(target, median, ~outlying) if outlying.any() else (np.nan, np.nan)),
     )

@@ -14,6 +14,10 @@ if TYPE_CHECKING:
 Block: TypeAlias = str | pd.DataFrame
 WIDTH = 110
 BLANK = "–"
+LEGEND = (
+    "Higher is better. The evidence and the probability say which equation made these data, and elpd which best "
+    "predicts a left-out sample. The weight is a model's share in predictions, which favours the flexible model."
+)
 
 
 def rounded(value: float, error: float) -> str:
@@ -82,6 +86,9 @@ def fit_quality(fit: "Fit") -> str:
     text += f"{percent(checks.max_deviation)} % at most"
     if isfinite(classical.mean_deviation):
         text += f" (least squares: {percent(classical.mean_deviation)} % and {percent(classical.max_deviation)} %)"
+    if isfinite(mean := checks.mean_deviation_without_outliers):
+        text += f". Without the possible outliers, it is {percent(mean)} % and "
+        text += f"{percent(checks.max_deviation_without_outliers)} %"
     return text + "."
 
 
@@ -117,7 +124,7 @@ def describe(result: Any, notes: bool = True) -> list[Block]:
     compared = hasattr(result, "fits")
     blocks: list[Block] = [result.data.headline]
     if compared:
-        blocks.append(ranking_table(result))
+        blocks += [ranking_table(result), LEGEND]
         blocks += [f"Skipped {', '.join(names)}: {why}" for why, names in by_reason(result.skipped).items()]
     fit = leaders(list(result.fits.values()))[0] if compared else result
     blocks += [f"{fit.recipe.title}. {conditions(fit)}", constants_table(fit), fit_quality(fit)]

@@ -1,6 +1,6 @@
 """One model fitted to one data set."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from bayesvisc.data.dataset import Dataset
+from bayesvisc.errors import InputError
 from bayesvisc.inference.engines import Posterior
 from bayesvisc.model.recipe import Recipe
 from bayesvisc.model.target import Target
 from bayesvisc.results.checks import Checks
 from bayesvisc.results.forecast import Member
 from bayesvisc.results.least_squares import LeastSquares
+from bayesvisc.results.own_equations import still_gives
 from bayesvisc.results.parameters import Parameters
 from bayesvisc.results.predictor import Predictor, tails
 
@@ -35,6 +37,7 @@ class Fit(Predictor):
     warnings: tuple[str, ...]
     seed: int
     versions: dict[str, str]
+    fingerprint: list[float] = field(default_factory=list)  # of a user's equation
 
     @property
     def name(self) -> str:
@@ -84,7 +87,13 @@ class Fit(Predictor):
 
     @cached_property
     def target(self) -> Target:
-        return Target(self.recipe, self.data)
+        target = Target(self.recipe, self.data)
+        if self.fingerprint and not still_gives(target, self.vectors, self.fingerprint):
+            raise InputError(
+                f"The equation {self.recipe.equation!r} has changed since this fit, so these constants are not its "
+                "own. Put the function back as it was, or fit again."
+            )
+        return target
 
     def members(self) -> list[Member]:
         return [(1.0, self.target, self.vectors)]

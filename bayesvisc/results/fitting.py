@@ -16,14 +16,15 @@ from bayesvisc.errors import InputError, UnsuitedModel, unknown, warn
 from bayesvisc.inference.engines import DRAWS, ENGINES, generator, infer
 from bayesvisc.inference.outliers import find_outliers
 from bayesvisc.model.cards import Card, ModelLike, find_card
+from bayesvisc.model.priors import parse_prior
 from bayesvisc.model.recipe import Recipe
 from bayesvisc.model.resolve import assumptions, resolve
 from bayesvisc.model.target import Target
-from bayesvisc.results.checks import check, split_posterior
+from bayesvisc.results.checks import check, misfit, split_posterior
 from bayesvisc.results.fit import Fit
 from bayesvisc.results.isotherms import Isotherms
 from bayesvisc.results.least_squares import least_squares
-from bayesvisc.results.own_equations import prior_bound, try_equation
+from bayesvisc.results.own_equations import fingerprint, prior_bound, try_equation
 from bayesvisc.results.parameters import Parameters, derive
 from bayesvisc.version import __version__
 
@@ -58,12 +59,20 @@ def check_settings(engine: str, draws: int, seed: int | None) -> int:
 
 
 def adjusted(
-    card: Card, noise: str | None, temperature_law: str | None, fixed: Mapping[str, float] | None = None
+    card: Card,
+    noise: str | None,
+    temperature_law: str | None,
+    fixed: Mapping[str, float] | None = None,
+    priors: Mapping[str, Any] | None = None,
 ) -> Card:
     if not isinstance(fixed, Mapping | None):
         raise InputError(f"fixed is {fixed!r}, but it must map names to values, such as {{'nu1': 0.947}}.")
+    if not isinstance(priors, Mapping | None):
+        example = {"nu12": {"dist": "LogNormal", "mu": -0.4, "sigma": 1.0}}
+        raise InputError(f"priors is {priors!r}, but it must map names to distributions, such as {example}.")
     noise, law = noise or card.noise, temperature_law or card.temperature_law
-    return replace(card, noise=noise, temperature_law=law, fixed={**card.fixed, **(fixed or {})})
+    own = {**card.priors, **{name: parse_prior(name, table) for name, table in (priors or {}).items()}}
+    return replace(card, noise=noise, temperature_law=law, priors=own, fixed={**card.fixed, **(fixed or {})})
 
 
 def recipe_for(card: Card, data: Dataset) -> Recipe:
@@ -102,7 +111,8 @@ def run(recipe: Recipe, data: Dataset, engine: str, draws: int, seed: int) -> Fi
     doubts = [f"{recipe.name}: {text}" for text in split_posterior(parameters.draws)]
     doubts = doubts or (prior_bound(target, vectors) if own else [])
     notes = (*_notes(recipe, data), *posterior.warnings, *doubts)
-    return Fit(recipe, data, posterior, parameters, convergence, classical, checks, notes, seed, dict(versions()))
+    origin = seed, dict(versions()), fingerprint(target, vectors) if own else []
+    return Fit(recipe, data, posterior, parameters, convergence, classical, checks, notes, *origin)
 
 
 def fresh(notes: tuple[str, ...], data: Dataset) -> list[str]:
@@ -117,6 +127,7 @@ def fit(
     engine: str = "nuts",
     seed: int | None = None,
     fixed: Mapping[str, float] | None = None,
+    priors: Mapping[str, Mapping[str, Any]] | None = None,
     draws: int = DRAWS,
     noise: str | None = None,
     temperature_law: str | None = None,
@@ -125,11 +136,12 @@ def fit(
     """Fit one model, given by name or as the path of a card, and return a Fit.
 
     `data` is a Dataset or anything that `read` takes. `engine` is "nuts" or "direct". `fixed` holds parameters at
-    given values. `draws` counts all chains together. `noise` ("default", "normal") and `temperature_law` ("andrade",
+    given values, and `priors` replaces default priors, each as a card writes it: {"dist": "Normal", "mu": 0,
+    "sigma": 1}. `draws` counts all chains together. `noise` ("default", "normal") and `temperature_law` ("andrade",
     "straight", "vft", "walther") override the card. With `per_isotherm`, each temperature is fitted alone, and the
     result is an Isotherms, which maps temperatures to Fits.
     """
-    seed, card = check_settings(engine, draws, seed), adjusted(find_card(model), noise, temperature_law, fixed)
+    seed, card = check_settings(engine, draws, seed), adjusted(find_card(model), noise, temperature_law, fixed, priors)
     data = read(data)
     if per_isotherm:
         warn(f"{name} is fixed at the same value on every isotherm." for name in fixed or {})
@@ -138,5 +150,7 @@ def fit(
         result = run(recipe_for(card, data), data, engine, draws, seed)
     except UnsuitedModel as error:
         raise UnsuitedModel(f"{card.name} does not suit these data. {error}") from None
+    doubts = [f"{card.name}: {text}" for text in misfit(result.checks)]  # a comparison has its verdict for these
+    result = replace(result, warnings=(*result.warnings, *doubts))
     warn(fresh(result.warnings, data))
     return result

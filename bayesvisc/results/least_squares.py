@@ -23,9 +23,9 @@ class LeastSquares:
     max_deviation: float = np.nan
 
 
-def deviations(target: Target, residual: np.ndarray) -> tuple[float, float]:
+def deviations(target: Target, residual: np.ndarray, counted: np.ndarray | bool = True) -> tuple[float, float]:
     """The mean and the largest, in per cent."""
-    mixed = np.abs(100 * np.expm1(-residual))[target.data.fractions[target.rows].max(axis=1) < 1]
+    mixed = np.abs(100 * np.expm1(-residual))[counted & (target.data.fractions[target.rows].max(axis=1) < 1)]
     return (float(mixed.mean()), float(mixed.max())) if len(mixed) else (np.nan, np.nan)
 
 

@@ -50,8 +50,8 @@ def find_blend(
     """The blends whose true viscosity is `target`: a row for each, so two past a maximum, or none.
 
     `probability` is the chance that the curve crosses the target in that direction at all, and
-    `attrs["probability_none"]` that it does in neither. The position is component 1's fraction in `basis`; or, with
-    `between` giving two blends as rows of fractions, the share of the second.
+    `attrs["probability_none"]` that it does in neither; `attrs["range"]` is the median curve's. The position is
+    component 1's fraction in `basis`; or, with `between` giving two blends as rows of fractions, the second's share.
     """
     if (goal := numbers("target", target)).size != 1 or goal <= 0:
         raise InputError(f"target is {target!r}, but it must be one viscosity above 0.")
@@ -66,6 +66,8 @@ def find_blend(
             rows.append({"branch": branch, "probability": chance, **_interval(name, position, weights[found], level)})
     table = pd.DataFrame(rows, columns=["branch", "probability", name, f"{name}_lower", f"{name}_upper"])
     table.attrs["probability_none"] = float(weights[~(crossings["rising"] | crossings["falling"]).any(axis=1)].sum())
+    median = np.exp(draws.quantiles(draws.curve, [0.5]))
+    table.attrs["range"] = float(np.nanmin(median)), float(np.nanmax(median))
     return table.sort_values(name, ignore_index=True)
 
 

@@ -105,7 +105,7 @@ def plausible(name: str, given: Any) -> np.ndarray:
 
 def _temperatures(recipe: Recipe, T: Any) -> np.ndarray:
     if T is None and not recipe.isothermal:
-        raise InputError(f"Give T: the data run from {recipe.knots[0]:g} to {recipe.knots[-1]:g} K.")
+        raise InputError(f"Give T (--T): the data run from {recipe.knots[0]:g} to {recipe.knots[-1]:g} K.")
     if np.asarray(T, dtype=object).ndim < 2 and np.asarray(T).dtype.kind == "U":
         T = [parse_temperature(text) for text in np.atleast_1d(T)]
     return plausible("T", recipe.reference if T is None else T)

@@ -12,7 +12,6 @@ import pandas as pd
 import xarray as xr
 
 from bayesvisc.data.dataset import Component, Dataset
-from bayesvisc.equations.registry import equations
 from bayesvisc.errors import InputError, reason
 from bayesvisc.files import PathLike, write_atomically
 from bayesvisc.inference.engines import Posterior
@@ -43,7 +42,7 @@ def _data_group(data: Dataset) -> xr.Dataset:
 def _fit_group(fit: Fit) -> xr.Dataset:
     posterior = fit.posterior
     record = {name: asdict(getattr(fit, name)) for name in ("recipe", "least_squares", "checks")}
-    record |= {name: getattr(fit, name) for name in ("convergence", "warnings", "seed", "versions")}
+    record |= {name: getattr(fit, name) for name in ("convergence", "warnings", "seed", "versions", "fingerprint")}
     record["units"] = fit.parameters.units
     kept = ("engine", "log_evidence", "log_evidence_se", "diagnostics", "warnings")
     record["posterior"] = {name: getattr(posterior, name) for name in kept}
@@ -60,7 +59,10 @@ def _fit_group(fit: Fit) -> xr.Dataset:
 def _for_arviz(fit: Fit) -> dict[str, xr.Dataset]:
     """Groups at the top of the file, where ArviZ looks. `load` does not need them."""
     small = len(fit.vectors) * len(fit.posterior.loo.elpd) <= LARGEST_LIKELIHOOD
-    groups = arviz_groups(fit) if small and fit.recipe.equation in equations() else sampler_groups(fit)
+    try:
+        groups = arviz_groups(fit) if small else sampler_groups(fit)
+    except InputError:  # a user's equation is missing or has changed
+        groups = sampler_groups(fit)
     return {f"/{name}": group for name, group in groups.items()}
 
 

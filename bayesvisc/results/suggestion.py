@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from bayesvisc.errors import InputError, unknown
+from bayesvisc.errors import InputError, unknown, warn
 from bayesvisc.inference.weights import log_sum_exp
 from bayesvisc.model.points import density_fractions
 from bayesvisc.model.priors import normal
@@ -17,6 +17,7 @@ from bayesvisc.results.states import States, lattice, make_states
 
 GOALS = ("predict", "discriminate")
 DIVISIONS = {2: 50, 3: 10, 4: 6}  # of each composition axis, by the number of components; 3 beyond
+LEAST_BITS = 0.01
 MOST_TEMPERATURES, MOST_CANDIDATES, MOST_RIVALS = 5, 2000, 5
 
 
@@ -105,6 +106,8 @@ def suggest(result: Predictor, goal: str = "predict", count: int = 1, *, x: Any 
     if not isinstance(count, int | np.integer) or not 1 <= count <= len(states):
         raise InputError(f"count is {count!r}, but it must be a whole number from 1 to {len(states)}.")
     points, gains = zip(*(_narrowing if goal == "predict" else _discriminating)(result, states, count), strict=True)
+    if goal == "discriminate" and gains[0] < LEAST_BITS:
+        warn(["One measurement would hardly change the ranking: it is settled, or the leading curves are alike."])
     table = result.intervals(states.select(list(points)))
     if result.data.basis == "x" and result.shared.molar_masses:  # what is weighed out
         for i, w in enumerate(density_fractions(result.shared, states.fractions[list(points)]).T):

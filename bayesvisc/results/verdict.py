@@ -7,13 +7,14 @@ from math import exp, log
 import numpy as np
 import pandas as pd
 
+from bayesvisc.results.checks import UNLIKELY
 from bayesvisc.results.fit import Fit
 from bayesvisc.results.ranking import curve_family
 
 STRENGTHS = ((150, "very strongly"), (20, "strongly"), (3, "moderately"))  # Kass and Raftery's steps
 SIZE_RATIO_LIMIT = 1.5
-ORDERS = {2: "two-body form", 3: "cubic", 4: "quartic"}
-UNLIKELY = 0.02
+ORDERS = {2: "two-body form", 3: "cubic", 4: "quartic", 5: "five-body form", 6: "six-body form"}
+ORDERS |= {7: "seven-body form", 8: "eight-body form"}
 
 
 def bayes_factor(difference: float) -> str:
@@ -46,7 +47,7 @@ def _leader(ranked: list[Fit], fits: Mapping[str, Fit], table: pd.DataFrame) -> 
     share += f" with its twins, {', '.join(twins[1:])}" if twins[1:] else ""
     for factor, strength in STRENGTHS:
         if lead >= log(factor):
-            runner_up = f"Bayes factor {bayes_factor(lead)} over {ranked[1].recipe.title}"
+            runner_up = f"Bayes factor against {ranked[1].recipe.title}: {bayes_factor(lead)}"
             return f"The data {strength} support {best.recipe.title} ({share}; {runner_up})."
     close = [fit.recipe.title for fit in ranked[1:] if best.log_evidence - fit.log_evidence < log(3)]
     others = "; ".join(close) if len(close) <= 3 else f"{len(close)} others"
@@ -56,7 +57,8 @@ def _leader(ranked: list[Fit], fits: Mapping[str, Fit], table: pd.DataFrame) -> 
 def _named_equation(ranked: list[Fit]) -> str:
     if ranked[0].recipe.equation != "flexible" or len(ranked) == 1:
         return ""
-    return f"Of the published equations, {ranked[1].recipe.title} has the most support."
+    published = f"Of the published equations, {ranked[1].recipe.title} has the most support."
+    return f"The flexible model is a free smooth curve, for prediction. {published}"
 
 
 def _order(fit: Fit) -> str:

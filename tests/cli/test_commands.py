@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 import xarray as xr
@@ -55,6 +56,14 @@ def test_export(run):
     done = run("export saved.nc --table t.tex --grid g.csv --draws d.nc --python f.py --formula --json")
     assert done["formula"].startswith("=") and done["cells"] == {"A2": "x1"}
     assert xr.load_dataset("d.nc")["nu12"].shape == (1, 400)
+    assert "in mm²/s, with the mole fraction of cyclohexane in A2." in run("export saved.nc --formula").out
+
+
+def test_a_question_repeats_only_the_warnings_that_bear_on_it(run):
+    saved = bv.compare(DATA, ["mcallister3", "takano", "pandey"], engine="direct", seed=0)
+    replace(saved, warnings=(*saved.warnings, "mcallister3: one doubt")).save("doubted.nc")
+    shown = run("predict doubted.nc --x 0.5").err
+    assert "one doubt" in shown and "pandey" not in shown and "pandey was skipped" in " ".join(saved.warnings)
 
 
 def test_an_equation_from_a_file(run, tmp_path, forget_equations):

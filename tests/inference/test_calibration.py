@@ -79,7 +79,7 @@ def test_neither_a_change_of_unit_nor_swapping_the_components_changes_the_verdic
 
 def test_an_outlier_is_named_kept_and_does_not_drag_the_fit():
     spoiled = simulated(X, cubic(X) * np.where(np.arange(11) == 4, 1.06, 1), scatter=0.002)
-    with pytest.warns(bv.BayesviscWarning, match=r"outliers.*row 5 \(x1 = 0.4"):
+    with pytest.warns(bv.BayesviscWarning, match=r"outliers.*row 5 \(0\.\d+ mm2/s at x1 = 0.4"):
         fit = direct(spoiled, "mcallister3")
     assert fit.outliers == [5] and len(fit.posterior.loo.elpd) == 11
     assert fit.predict(x=0.4)["median"][0] == pytest.approx(cubic(0.4), rel=0.004)

@@ -111,3 +111,14 @@ def test_every_equation_is_found_whichever_were_imported_first():
     script += "print(len(bv.list_models()))"
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert int(run.stdout) == len(built_in_cards())
+
+
+def test_priors_given_in_python_are_a_cards(tmp_path, data):
+    (card := tmp_path / "card.toml").write_text(
+        'equation = "mcallister"\n[priors]\nnu12 = { dist = "Normal", mu = 0.62, sigma = 0.001 }\n'
+    )
+    fit = direct(data, "mcallister3", priors={"nu12": {"dist": "Normal", "mu": 0.62, "sigma": 0.001}})
+    assert fit.summary().equals(direct(data, card).summary()) and fit.summary().loc["nu12", "upper"] < 0.625
+    for priors, words in [([1], "must map names"), ({"nu12": 0.6}, "must be a table")]:
+        with pytest.raises(bv.InputError, match=words):
+            direct(data, "mcallister3", priors=priors)

@@ -135,3 +135,17 @@ def test_each_plot_takes_and_returns_axes(comparison, ternary_comparison):
     pyplot.close("all")
     with pytest.raises(bv.InputError, match="for a binary"):
         bv.plot_curves(ternary_comparison)
+
+
+def test_deviations_and_residuals_beside_an_outlier():
+    x = np.linspace(0, 1, 11)
+    result = bv.compare(
+        simulated(x, cubic(x) * np.where(x == 0.5, 1.5, 1), scatter=0.001),
+        ["flexible", "mcallister3"],
+        engine="direct",
+        seed=0,
+    )
+    table, fit = bv.journal_table(result, level=0.95), result.fits["mcallister3"]
+    assert table["equation"].iloc[-1] == "Flexible model" and set(table["interval"]) == {"95 %"}
+    assert table["max dev. %"][0] == pytest.approx(100 / 3, abs=0.3) and table["max dev. % without outliers"][0] < 0.3
+    assert "Without the possible outliers" in repr(fit) and bv.plot_residuals(fit).get_yscale() == "symlog"

@@ -76,6 +76,19 @@ def test_only_what_is_missing_or_changed_is_done_again(folder, tmp_path):
         assert not set(stamps(out).values()) & set(before.values())
 
 
+def test_an_edited_equation_is_fitted_again(folder, tmp_path, forget_equations):
+    def evidence(term):
+        bv.equation(eval(f"lambda xp, x, nu1, nu2: nu1 ** x[:, 0] * nu2 ** x[:, 1] * xp.{term}"), name="mine")
+        with ThreadPoolExecutor(1) as executor:
+            settings = SETTINGS | {"models": ["mine"], "executor": executor}
+            return bv.batch(folder / "lab0" / "run0.csv", tmp_path, **settings)["log_evidence"][0]
+
+    assert len({evidence(term) for term in ("exp(0.5)", "sqrt(0.5)", "sqrt(2.0)")}) == 3
+    before = stamps(tmp_path)
+    evidence("sqrt(2.0)")
+    assert stamps(tmp_path) == before
+
+
 @pytest.mark.skipif(os.name == "nt", reason="it signals a process group")
 @pytest.mark.parametrize("ending", ["SIGKILL", "SIGINT"])
 def test_a_killed_run_resumes(folder, reference, tmp_path, ending):

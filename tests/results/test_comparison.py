@@ -165,3 +165,30 @@ def test_isotherms_say_to_pick_one():
     for use in (lambda: fits.predict(x=0.5), lambda: bv.suggest(fits), lambda: bv.python_function(fits)):
         with pytest.raises(bv.InputError, match=r"result\[298.15\]"):
             use()
+
+
+def test_a_fit_refuses_an_equation_that_was_edited_since(data, tmp_path, forget_equations):
+    def define(power):
+        bv.equation(
+            lambda xp, x, eta1, eta2, C: eta1 ** x[:, 0] * eta2 ** x[:, 1] + C * x.prod(axis=1) ** power, name="c"
+        )
+
+    define(1)
+    unused = direct(data, "c")
+    expected = bv.load(unused.save(tmp_path / "before.nc")).predict(x=0.5)
+    unused = pickle.loads(pickle.dumps(unused))
+    define(2)
+    for fit in (unused, bv.load(tmp_path / "before.nc"), bv.load(unused.save(tmp_path / "after.nc"))):
+        with pytest.raises(bv.InputError, match="'c' has changed"):
+            fit.predict(x=0.5)
+    bv.equation(lambda xp, x, eta1, eta2, D: D * eta1, name="c")
+    with pytest.raises(bv.InputError, match="'c' has changed"):
+        bv.load(tmp_path / "after.nc").predict(x=0.5)
+    define(1)
+    assert bv.load(tmp_path / "after.nc").predict(x=0.5).equals(expected)
+
+
+def test_a_lone_fit_says_when_it_misfits(data, cubic_fit):
+    with pytest.warns(bv.BayesviscWarning, match=r"linear: it deviates by \d+ % on average and leaves a pattern"):
+        poor = direct("dioxane-cyclohexane-20C", "linear")
+    assert "misfit" in poor.warnings[-1] and not any("misfit" in note for note in cubic_fit.warnings)

@@ -29,6 +29,7 @@ def test_two_blends_one_or_none_hit_a_target(humped):
     assert len(bv.find_blend(humped, 1.2)) == 1
     none = bv.find_blend(humped, 5)
     assert none.empty and none.attrs["probability_none"] == pytest.approx(1)
+    assert none.attrs["range"] == pytest.approx((1, np.exp(0.78125)), rel=0.005)
 
 
 def test_the_maximum(humped):
@@ -78,6 +79,9 @@ def test_to_tell_equations_apart_measure_where_they_differ():
     assert 0.3 < best["x1"] < 0.7 and 0.5 < best["gain"] <= 1
     with pytest.raises(bv.InputError, match="two or more"):
         bv.suggest(result.best, "discriminate")
+    settled = bv.compare("cyclohexane-heptane", ["mcallister3", "linear"], engine="direct", seed=0)
+    with pytest.warns(bv.BayesviscWarning, match="hardly change the ranking"):
+        bv.suggest(settled, "discriminate")
 
 
 def test_pooling_recovers_a_common_distribution():
