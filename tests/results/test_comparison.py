@@ -157,7 +157,7 @@ def test_twins_are_summed_in_the_verdict_and_another_card_is_no_twin(data):
     card = parse_card(
         "mine", {"equation": "mcallister", "priors": {"nu12": {"dist": "LogNormal", "mu": 0, "sigma": 3}}}
     )
-    assert "over mine" in bv.compare(data, ["mcallister3", card], engine="direct", seed=0).verdict
+    assert "against mine" in bv.compare(data, ["mcallister3", card], engine="direct", seed=0).verdict
 
 
 def test_isotherms_say_to_pick_one():

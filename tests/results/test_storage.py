@@ -64,7 +64,8 @@ def test_foreign_damaged_and_newer_files(cubic_fit, tmp_path):
     middle = whole.index(cubic_fit.vectors[:4].tobytes())
     cases = {b"": "is empty", b"x1,T\n": "not a bayesvisc result", whole[: len(whole) // 2]: "damaged or truncated"}
     cases[whole[:middle] + b"\xff" * 8 + whole[middle + 8 :]] = "damaged or truncated"
-    cases[bytes(xr.Dataset({"a": ("b", [1.0])}).to_netcdf(engine="h5netcdf"))] = "not a bayesvisc result"
+    xr.Dataset({"a": ("b", [1.0])}).to_netcdf(path, engine="h5netcdf")
+    cases[path.read_bytes()] = "not a bayesvisc result"
     for content, words in cases.items():
         path.write_bytes(content)
         with pytest.raises(bv.InputError, match=words):
