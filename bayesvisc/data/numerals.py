@@ -10,9 +10,10 @@ from bayesvisc.data.units import Unit, parse_unit
 
 Cell = str | float  # a float where the source stores a number; "" for an empty cell
 
+SHEET_ERROR = r"#(?:N/[AD]|NV|[¡¿]?[A-ZÄÖÜ/0]+[!?])"  # as Excel writes one, in English or not
 MISSING = re.compile(
     r"[-.?*_/\"″〃]*|n\.? ?/?[adm]\.?|nan|<na>|nat|null|none|missing|ditto|not (measured|determined|available)"
-    r"|#(n/a|nv|div/0!|value!|ref!|num!|name\?)|solid|frozen|immiscible|(two|2) phases?",
+    rf"|{SHEET_ERROR}|solid|frozen|immiscible|(two|2) phases?",
     re.I,
 )
 _DIGITS = r"(?:[0-9]{1,3}(?:[ '][0-9]{3})+(?![0-9])|[0-9]+|(?=[.,][0-9]))(?:[.,][0-9]+)*(?: [0-9]{1,3}(?![0-9.,]))?\.?"

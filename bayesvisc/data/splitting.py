@@ -8,11 +8,12 @@ from dataclasses import replace
 from bayesvisc.data.aligned import align, words
 from bayesvisc.data.grid import Grid, Line
 from bayesvisc.data.limits import MAX_CELLS, MAX_COLUMNS, MAX_LINE, MAX_ROWS, check_size
-from bayesvisc.data.numerals import is_missing, is_number
+from bayesvisc.data.numerals import SHEET_ERROR, is_missing, is_number
 from bayesvisc.errors import InputError
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", "&": "ampersands", ",": "commas", " ": "spaces"}
 RULE = re.compile(r"[-=_+|:─━═\s]{4,}|\\(hline|\w+rule|begin|end)\b[^&]*|\"?sep=.\"?")
+COMMENT = re.compile(rf'\s*"?(?!{SHEET_ERROR}(?!\w))#')
 LONGEST_HEADER = 4  # lines that one quoted cell may span
 
 
@@ -24,7 +25,7 @@ def text_grid(text: str) -> Grid:
     rows = text.split("\n")
     check_size(max(map(len, rows)), MAX_LINE, "characters in a line")
     kept = [(number, row) for number, row in _joined(rows) if row.strip() and not RULE.fullmatch(row)]
-    body = [row for _, row in kept if not row.lstrip().startswith("#")]
+    body = [row for _, row in kept if not COMMENT.match(row)]
     separator = _separator(body[:: len(body) // 60 + 1])
     check_size(len(text.split()) if separator == " " else text.count(separator), MAX_CELLS, "cells")
     lines = [_line(number, row, separator) for number, row in kept]
@@ -78,7 +79,7 @@ def _numeric_share(cells: list[str]) -> float:
 
 
 def _line(number: int, row: str, separator: str) -> Line:
-    if not re.match(r'\s*"?#(?!N/A)', row):
+    if not COMMENT.match(row):
         cells = _split(row, separator)
         raw = row if separator == " " else (separator if separator == "," else " ").join(filter(None, cells))
         return Line(number, list(cells), row.strip(", ") if separator == "," and '"' not in row else raw)

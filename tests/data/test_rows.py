@@ -248,3 +248,10 @@ def test_an_uncertainty_keeps_its_own_scaling(headers, cells):
 )
 def test_a_footnotes_uncertainty_is_read_whole_or_not_at_all(note, expected):
     np.testing.assert_allclose(read(PLAIN + note).uncertainty[0], expected)
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#DIV/0!", "#REF!", "#NAME?", "#SPILL!", "#WERT!", "#NV", '"#VALUE!"'])
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_a_spreadsheets_error_does_not_turn_its_row_into_a_comment(cell, separator):
+    with pytest.raises(bv.InputError, match=r"Row 2 .*x1 has no value"):
+        read(PLAIN.replace("0.5", cell).replace(",", separator))
