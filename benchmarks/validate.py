@@ -1,6 +1,7 @@
 """Score predictions on measurements that were held out, with priors learned from other files.
 
     python -m benchmarks.validate FOLDER [--tasks none one three half surface hot cold far suggest] [--folds 2]
+                                         [--surface-models NAME ...]
 
 FOLDER holds ThermoML files. The files are dealt into folds, and each fold's systems are predicted under priors learned
 from the other folds. Each way of weighting the models is scored on the same fits, and `suggest` beside other designs.
@@ -48,8 +49,8 @@ def split(data: bv.Dataset, task: str) -> tuple[bv.Dataset, np.ndarray]:
     return data, (place % 2 == 1) | (data.fractions[:, 0] == 1)
 
 
-def _compare(data: bv.Dataset, given: np.ndarray) -> bv.Comparison:
-    return bv.compare(data.select(given), engine="direct", seed=0, draws=DRAWS, progress=False)
+def _compare(data: bv.Dataset, given: np.ndarray, models: list[str] | None = None) -> bv.Comparison:
+    return bv.compare(data.select(given), models=models, engine="direct", seed=0, draws=DRAWS, progress=False)
 
 
 def _stacking(fits: dict[str, bv.Fit]) -> np.ndarray:
@@ -92,24 +93,27 @@ def _designs(data: bv.Dataset) -> dict[str, np.ndarray]:
     return designs | {"suggest": given, "even": _nearest(data, ANCHORS["three"])}
 
 
-def _case(priors: dict[str, Any], data: bv.Dataset, task: str) -> list[dict[str, Any]]:
+def _case(
+    priors: dict[str, Any], data: bv.Dataset, task: str, surface_models: list[str] | None
+) -> list[dict[str, Any]]:
     with defaults(priors):
         if task == "suggest":
             data = middle_isotherm(data)
             runs = [(name.split()[0], _compare(data, given), given) for name, given in _designs(data).items()]
         else:
             data, given = split(data, task)
-            runs = [(name, result, given) for name, result in _weightings(_compare(data, given)).items()]
+            compared = _compare(data, given, surface_models if task in LEAST_ISOTHERMS else None)
+            runs = [(name, result, given) for name, result in _weightings(compared).items()]
         return [{"task": task, "method": name, **_score(result, data.select(~given))} for name, result, given in runs]
 
 
-def validate(systems: list[System], tasks: list[str], folds: int) -> pd.DataFrame:
+def validate(systems: list[System], tasks: list[str], folds: int, surface_models: list[str] | None) -> pd.DataFrame:
     files, rows = sorted({system.file for system in systems}), []
     for fold in range(folds):
         held = files[fold::folds]
         priors = learn([system for system in systems if system.file not in held])
         cases = [
-            (s.data, t)
+            (s.data, t, surface_models)
             for s in systems
             for t in tasks
             if s.file in held and len(s.data.temperatures) >= LEAST_ISOTHERMS.get(t, 1)
@@ -138,8 +142,10 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--tasks", nargs="+", default=TASKS, choices=TASKS)
     parser.add_argument("--folds", type=int, default=2)
+    parser.add_argument("--surface-models", nargs="+", help="compare only these on several isotherms, to save time")
     options = parser.parse_args()
-    print(validate(fit_systems(options.folder), options.tasks, options.folds).round(3).to_string())
+    table = validate(fit_systems(options.folder), options.tasks, options.folds, options.surface_models)
+    print(table.round(3).to_string())
 
 
 if __name__ == "__main__":
