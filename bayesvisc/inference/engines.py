@@ -67,11 +67,23 @@ def _nuts(guide: Approximation, rng: np.random.Generator) -> Posterior:
     return Posterior("nuts", chains.vectors, log_evidence, error, loo, diagnostics, chains.statistics, warnings)
 
 
+def _overflows(target: Target, sample: Sample) -> bool:
+    """A linear model is solved on the logarithms of its constants, which can be too large to take back."""
+    heaviest = np.argsort(sample.log_weights)[-100:]
+    heaviest = heaviest[np.isfinite(sample.log_weights[heaviest])]
+    return not np.isfinite(target.log_density(sample.vectors[heaviest])).all()
+
+
 def infer(target: Target, engine: str, draws: int, seed: int) -> Posterior:
     rng = generator(seed, "posterior")
     found, warnings = approximate(target, draws, rng), []
     if not found.sample.size:
         raise UnsuitedModel("No constants were found at which it gives a positive viscosity for every row.")
+    if _overflows(target, found.sample):
+        raise UnsuitedModel(
+            "Its constants overflow, since the viscosity changes so much over so small a change of composition. "
+            "Check the compositions and their unit."
+        )
     if engine == "direct" and not found.reliable:
         warnings.append(
             f"The direct engine failed its own check, with {found.sample.size:.0f} effective draws (it needs "

@@ -110,5 +110,7 @@ def leave_one_out(
     loo = without_refits(posterior, proposal, proposed)
     for sample in np.flatnonzero(loo.method == UNRELIABLE):
         rest, reliable = _refit(proposal, int(sample), rng)
-        loo.elpd[sample], loo.method[sample] = log_evidence - rest, REFITTED if reliable else UNRELIABLE
+        # Reweighting and a poor refit both err high, since each misses part of the other samples' posterior.
+        loo.elpd[sample] = log_evidence - rest if reliable else np.fmin(log_evidence - rest, loo.elpd[sample])
+        loo.method[sample] = REFITTED if reliable else UNRELIABLE
     return loo

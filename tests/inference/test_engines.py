@@ -116,3 +116,12 @@ def test_data_that_lie_exactly_on_the_curve(engine):
     x = np.linspace(0, 1, 21)
     summary = bv.fit(simulated(x, cubic(x), scatter=0), "mcallister3", engine=engine, seed=0).summary()
     assert summary.loc["nu12", "median"] == pytest.approx(0.627, rel=1e-5)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("engine", ["direct", "nuts"])
+def test_constants_that_overflow_are_refused(engine):
+    x = np.linspace(0, 2e-4, 40)
+    data = simulated(x, np.exp(4e3 * x))  # the cubic would need ln nu21 near 1,300
+    with pytest.raises(bv.InputError, match=r"constants overflow.*Check the compositions"):
+        bv.fit(data, "mcallister3", engine=engine, seed=0)

@@ -7,7 +7,7 @@ import pytest
 from scipy import special, stats
 
 import bayesvisc as bv
-from bayesvisc.inference.loo import REWEIGHTED
+from bayesvisc.inference import loo
 from bayesvisc.model.cards import parse_card
 from tests.simulation import cubic, direct, simulated, surface
 
@@ -80,7 +80,18 @@ def test_leaving_out_a_sample_is_a_refit_without_all_its_rows(model):
     fit = direct(data, model)
     refits = [fit.log_evidence - direct(data.select(data.sample != s), model).log_evidence for s in fit.target.samples]
     np.testing.assert_allclose(fit.posterior.loo.elpd, refits, atol=0.4)
-    assert len(refits) == 6 and (fit.posterior.loo.method != REWEIGHTED).any()
+    assert len(refits) == 6 and (fit.posterior.loo.method != loo.REWEIGHTED).any()
+
+
+def test_a_refit_that_fails_does_not_flatter_the_model(data, monkeypatch):
+    sound = direct(data, "power-mean")
+    monkeypatch.setattr(loo, "_refit", lambda *_: (-500.0, False))
+    fit = direct(data, "power-mean")
+    assert any("Leave-one-out is rough" in note for note in fit.warnings)
+    # A sample is never likelier left out than left in.
+    densities = fit.target.log_likelihood(fit.posterior.vectors[0])
+    assert (fit.posterior.loo.elpd <= special.logsumexp(densities, axis=0) - np.log(len(densities))).all()
+    assert fit.elpd_loo == pytest.approx(sound.elpd_loo, abs=3)
 
 
 def test_reweighting_gives_the_evidence_under_other_priors(data):
