@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bayesvisc.errors import UnsuitedModel
-from bayesvisc.inference.importance import LEAST_SHARE, Approximation, approximate, refitted
+from bayesvisc.inference.importance import LEAST_SHARE, Approximation, approximate, last_effort, refitted
 from bayesvisc.inference.loo import UNRELIABLE, LeaveOneOut, leave_one_out
 from bayesvisc.inference.proposal import Sample
 from bayesvisc.inference.weights import RELIABLE_K, normalised, resample
@@ -74,9 +74,9 @@ def _overflows(target: Target, sample: Sample) -> bool:
     return not np.isfinite(target.log_density(sample.vectors[heaviest])).all()
 
 
-def infer(target: Target, engine: str, draws: int, seed: int) -> Posterior:
-    rng = generator(seed, "posterior")
-    found, warnings = approximate(target, draws, rng), []
+def approximation(target: Target, engine: str, draws: int, rng: np.random.Generator) -> Approximation:
+    """The direct engine's answer if it is reliable, and otherwise the guide for NUTS."""
+    found = approximate(target, draws, rng)
     if not found.sample.size:
         raise UnsuitedModel("No constants were found at which it gives a positive viscosity for every row.")
     if _overflows(target, found.sample):
@@ -84,6 +84,12 @@ def infer(target: Target, engine: str, draws: int, seed: int) -> Posterior:
             "Its constants overflow, since the viscosity changes so much over so small a change of composition. "
             "Check the compositions and their unit."
         )
+    return last_effort(found, rng) if engine == "direct" and not found.reliable else found
+
+
+def infer(target: Target, engine: str, draws: int, seed: int) -> Posterior:
+    rng = generator(seed, "posterior")
+    found, warnings = approximation(target, engine, draws, rng), []
     if engine == "direct" and not found.reliable:
         warnings.append(
             f"The direct engine failed its own check, with {found.sample.size:.0f} effective draws (it needs "

@@ -9,7 +9,7 @@ from bayesvisc.inference.conditional import Conditional
 from bayesvisc.inference.mixture import fit_mixture
 from bayesvisc.inference.proposal import Proposal, Sample
 from bayesvisc.inference.starts import starting_proposals
-from bayesvisc.inference.weights import RELIABLE_K, pareto_k, tempered
+from bayesvisc.inference.weights import RELIABLE_K, SAFE_K, pareto_k, tempered
 from bayesvisc.model.target import Target
 
 MOST_ROUNDS = 25
@@ -131,3 +131,14 @@ def approximate(target: Target, draws: int, rng: np.random.Generator) -> Approxi
         if len(found) >= min(proposal.modes, 2) and (best := _best(found)).reliable:
             return best
     return _best([*found, *(_polished(proposal, draws, rng) for proposal in weak)])
+
+
+def last_effort(found: Approximation, rng: np.random.Generator) -> Approximation:
+    """Train longer, which costs far less than NUTS. The check is stricter, so that a second try cannot pass by luck."""
+    proposal, sample = found.proposal, found.sample
+    for _ in range(3):
+        proposal = refitted(proposal, sample, rng, 24)
+        sample = proposal.draw(3 * found.wanted, rng)
+    proposal = refitted(proposal, sample, rng, 24)
+    again = Approximation(proposal, proposal.draw(10 * found.wanted, rng), found.wanted)
+    return _best([found, again]) if again.sample.efficiency > FAIR and again.pareto_k <= SAFE_K else found

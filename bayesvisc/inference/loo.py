@@ -9,11 +9,10 @@ from bayesvisc.errors import UnsuitedModel
 from bayesvisc.inference.conditional import Conditional
 from bayesvisc.inference.importance import nearby
 from bayesvisc.inference.proposal import Proposal, Sample
-from bayesvisc.inference.weights import effective_size, log_sum_exp, pareto_k
+from bayesvisc.inference.weights import SAFE_K, effective_size, log_sum_exp, pareto_k
 from bayesvisc.model.priors import LOG_ROOT_TWO_PI
 from bayesvisc.model.target import in_chunks
 
-SAFE_K = 0.5  # stricter than PSIS's 0.7, since the weights are not smoothed
 DRAWS = 2000
 LEAST_SIZE = 50  # effective draws behind a term: a Monte Carlo error of 0.14
 SAMPLES_AT_ONCE = 50  # so that the working arrays stay near the cache

@@ -3,6 +3,7 @@
 import numpy as np
 
 RELIABLE_K = 0.7
+SAFE_K = 0.5  # below it, weights that are not smoothed have a finite variance
 
 
 def log_sum_exp(values: np.ndarray, axis: int = 0) -> np.ndarray:

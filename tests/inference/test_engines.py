@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytensor
 import pytensor.tensor as pt
 import pytest
 
 import bayesvisc as bv
-from bayesvisc.inference import importance, nuts
+from bayesvisc.inference import engines, importance, nuts
 from bayesvisc.inference.arviz_lines import az
 from bayesvisc.inference.tape import NotTraceable
 from bayesvisc.inference.tracing import trace
@@ -56,6 +58,21 @@ def test_the_direct_engine_falls_back_and_says_so(data, cubic_fit, monkeypatch):
     with pytest.warns(bv.BayesviscWarning, match="fell back to NUTS"):
         fit = direct(data, "mcallister3")
     assert fit.engine == "nuts" and fit.log_evidence == pytest.approx(cubic_fit.log_evidence, abs=0.1)
+
+
+def test_a_poor_proposal_is_trained_further_before_nuts_is_called(data, monkeypatch):
+    sound = direct(data, "mcallister3")
+
+    def spoilt(target, draws, rng):
+        proposal = importance.approximate(target, draws, rng).proposal
+        proposal = replace(proposal, mixture=proposal.mixture.widened(10.0))
+        found = importance.Approximation(proposal, proposal.draw(draws, rng), draws)
+        assert not found.reliable
+        return found
+
+    monkeypatch.setattr(engines, "approximate", spoilt)
+    fit = direct(data, "mcallister3")
+    assert fit.engine == "direct" and fit.log_evidence == pytest.approx(sound.log_evidence, abs=0.05)
 
 
 def test_the_direct_engine_claims_no_more_than_its_weights_hold(comparison):

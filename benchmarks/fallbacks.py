@@ -1,0 +1,54 @@
+"""Count the fits of default comparisons in which the direct engine falls back to NUTS.
+
+    python -m benchmarks.fallbacks FOLDER
+
+FOLDER holds ThermoML files. A batch's summary gives the same count, but takes hours to run the fall-backs themselves.
+"""
+
+import argparse
+from pathlib import Path
+
+import pandas as pd
+
+import bayesvisc as bv
+from bayesvisc.errors import UnsuitedModel, silenced
+from bayesvisc.inference.engines import DRAWS, approximation, generator
+from bayesvisc.model.target import Target
+from bayesvisc.results.choosing import choose_recipes
+from bayesvisc.results.workers import local_workers, worker_count
+
+
+def _mixture(data: bv.Dataset) -> list[dict[str, object]]:
+    pure = data.fractions[pd.notna(data.column(data.quantity))].max(axis=0) == 1
+    rows = []
+    with silenced():
+        for recipe in choose_recipes(None, data, None, None)[0]:
+            try:
+                found = approximation(Target(recipe, data), "direct", DRAWS, generator(0, "posterior"))
+            except UnsuitedModel:
+                continue
+            rows.append({"model": recipe.name, "pure liquids measured": pure.all(), "fell back": not found.reliable})
+    return rows
+
+
+def _mixtures(path: Path) -> list[bv.Dataset]:
+    try:
+        with silenced():
+            return bv.read_all(path)
+    except bv.InputError:
+        return []
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    mixtures = [data for path in sorted(parser.parse_args().folder.rglob("*.xml")) for data in _mixtures(path)]
+    with local_workers(worker_count(None)) as pool:
+        table = pd.DataFrame([row for rows in pool.map(_mixture, mixtures) for row in rows])
+    print(f"{table['fell back'].sum()} of {len(table)} fits of {len(mixtures)} mixtures fell back.")
+    for name in ("pure liquids measured", "model"):
+        print(table.groupby(name)["fell back"].agg(["sum", "size"]))
+
+
+if __name__ == "__main__":
+    main()
