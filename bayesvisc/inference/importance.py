@@ -111,12 +111,19 @@ def _merit(found: Approximation) -> tuple[bool, float]:
     return found.reliable, found.sample.size
 
 
+def _reach(found: Approximation) -> int:
+    """A constant that is linearised may not reach a rival mode, and a small mode hardly shows in the evidence."""
+    conditional = found.proposal.conditional
+    drawn = conditional.outer & conditional.target.space.of_kind("constant")
+    return int(drawn.sum()) if found.reliable and found.proposal.modes > 1 else 0
+
+
 def _best(found: list[Approximation]) -> Approximation:
     """A proposal that misses part of the posterior can pass its own check, but its evidence then falls short."""
     floor = max(one.sample.log_evidence - 3 * one.sample.log_evidence_se for one in found)
     short = [one.sample.log_evidence + 3 * one.sample.log_evidence_se < floor for one in found]
     judged = [replace(one, outdone=True) if falls else one for one, falls in zip(found, short, strict=True)]
-    return max(judged, key=lambda one: (not one.outdone, *_merit(one)))
+    return max(judged, key=lambda one: (not one.outdone, _reach(one), *_merit(one)))
 
 
 def approximate(target: Target, draws: int, rng: np.random.Generator) -> Approximation:

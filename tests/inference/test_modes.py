@@ -43,3 +43,10 @@ def test_every_seed_finds_the_same_mode(aqueous):
 def test_a_line_on_few_rows_has_no_divergence():
     fit = bv.fit("pandey-pentane-quaternary", "grunberg-nissan", seed=0)
     assert fit.diagnostics["divergences"] == 0 and fit.diagnostics["r_hat"] <= 1.01
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_small_second_mode_is_kept_whatever_the_seed(seed):
+    """It holds 8 % of the posterior, too little to tell by the evidence whether a proposal has missed it."""
+    fit = direct(bv.read("acetonitrile-toluene"), "ishikawa-baba", seed=seed)
+    assert 0.02 < (fit.parameters.draws["K_prime"] > 1.5).mean() < 0.15
