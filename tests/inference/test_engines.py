@@ -30,7 +30,8 @@ from tests.simulation import cubic, direct, simulated
     ],
 )
 def test_nuts_meets_the_standard_and_the_direct_engine_agrees(name, model):
-    sampled, quick = bv.fit(name, model, seed=0), direct(name, model)
+    # At 4,000 draws, the intervals of a series' last terms vary by a tenth from seed to seed.
+    sampled, quick = bv.fit(name, model, seed=0), direct(name, model, draws=16000)
     summary = sampled.summary()
     assert summary["r_hat"].max() <= 1.01 and summary["ess_bulk"].min() >= 400
     assert not sampled.idata.sample_stats["diverging"].to_numpy().any()
