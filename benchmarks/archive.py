@@ -55,15 +55,21 @@ def defaults(priors: dict[str, Any]) -> Iterator[None]:
         latents.LEARNED.update(kept)
 
 
-def binaries(folder: Path) -> Iterator[tuple[str, bv.Dataset]]:
-    """Their whole isotherms, without stated uncertainties, so that sigma is all the scatter. A repeat counts once."""
-    seen = set()
+def readable(folder: Path) -> Iterator[tuple[Path, list[bv.Dataset]]]:
+    """Each ThermoML file that can be read, with its mixtures."""
     for path in sorted(folder.glob("*.xml")):
         try:
             with warnings.catch_warnings(action="ignore"):
                 mixtures = bv.read_all(path)
         except bv.InputError:
             continue
+        yield path, mixtures
+
+
+def binaries(folder: Path) -> Iterator[tuple[str, bv.Dataset]]:
+    """Their whole isotherms, without stated uncertainties, so that sigma is all the scatter. A repeat counts once."""
+    seen = set()
+    for path, mixtures in readable(folder):
         for data in (d for d in mixtures if len(d.components) == 2 and d.basis == "x"):
             data = data.select(np.isfinite(data.column(data.quantity)))
             whole = [T for T, part in data.isotherms().items() if len(part) >= 9 and np.ptp(part.fractions[:, 0]) == 1]

@@ -16,6 +16,7 @@ from bayesvisc.inference.engines import DRAWS, approximation, generator
 from bayesvisc.model.target import Target
 from bayesvisc.results.choosing import choose_recipes
 from bayesvisc.results.workers import local_workers, worker_count
+from benchmarks.archive import readable
 
 
 def _mixture(data: bv.Dataset) -> list[dict[str, object]]:
@@ -31,18 +32,10 @@ def _mixture(data: bv.Dataset) -> list[dict[str, object]]:
     return rows
 
 
-def _mixtures(path: Path) -> list[bv.Dataset]:
-    try:
-        with silenced():
-            return bv.read_all(path)
-    except bv.InputError:
-        return []
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
-    mixtures = [data for path in sorted(parser.parse_args().folder.rglob("*.xml")) for data in _mixtures(path)]
+    mixtures = [data for _, found in readable(parser.parse_args().folder) for data in found]
     with local_workers(worker_count(None)) as pool:
         table = pd.DataFrame([row for rows in pool.map(_mixture, mixtures) for row in rows])
     print(f"{table['fell back'].sum()} of {len(table)} fits of {len(mixtures)} mixtures fell back.")
