@@ -6,7 +6,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bayesvisc.errors import UnsuitedModel
-from bayesvisc.inference.importance import LEAST_SHARE, Approximation, approximate, last_effort, refitted
+from bayesvisc.inference.importance import (
+    LEAST_SHARE,
+    Approximation,
+    approximate,
+    last_effort,
+    refitted,
+    with_modes_weighed,
+)
 from bayesvisc.inference.loo import UNRELIABLE, LeaveOneOut, leave_one_out
 from bayesvisc.inference.proposal import Sample
 from bayesvisc.inference.weights import RELIABLE_K, normalised, resample
@@ -84,7 +91,7 @@ def approximation(target: Target, engine: str, draws: int, rng: np.random.Genera
             "Its constants overflow, since the viscosity changes so much over so small a change of composition. "
             "Check the compositions and their unit."
         )
-    return last_effort(found, rng) if engine == "direct" and not found.reliable else found
+    return last_effort(found, rng) if engine == "direct" and not found.reliable else with_modes_weighed(found, rng)
 
 
 def infer(target: Target, engine: str, draws: int, seed: int) -> Posterior:

@@ -9,7 +9,7 @@ from bayesvisc.inference.conditional import Conditional
 from bayesvisc.inference.mixture import fit_mixture
 from bayesvisc.inference.proposal import Proposal, Sample
 from bayesvisc.inference.starts import starting_proposals
-from bayesvisc.inference.weights import RELIABLE_K, SAFE_K, pareto_k, tempered
+from bayesvisc.inference.weights import RELIABLE_K, SAFE_K, normalised, pareto_k, tempered
 from bayesvisc.model.target import Target
 
 MOST_ROUNDS = 25
@@ -140,12 +140,32 @@ def approximate(target: Target, draws: int, rng: np.random.Generator) -> Approxi
     return _best([*found, *(_polished(proposal, draws, rng) for proposal in weak)])
 
 
-def last_effort(found: Approximation, rng: np.random.Generator) -> Approximation:
-    """Train longer, which costs far less than NUTS. The check is stricter, so that a second try cannot pass by luck."""
+def _trained_longer(found: Approximation, rng: np.random.Generator) -> Approximation:
     proposal, sample = found.proposal, found.sample
     for _ in range(3):
         proposal = refitted(proposal, sample, rng, 24)
         sample = proposal.draw(3 * found.wanted, rng)
     proposal = refitted(proposal, sample, rng, 24)
-    again = Approximation(proposal, proposal.draw(10 * found.wanted, rng), found.wanted)
+    return Approximation(proposal, proposal.draw(10 * found.wanted, rng), found.wanted)
+
+
+def last_effort(found: Approximation, rng: np.random.Generator) -> Approximation:
+    """Train longer, which costs far less than NUTS. The check is stricter, so that a second try cannot pass by luck."""
+    again = _trained_longer(found, rng)
     return _best([found, again]) if again.sample.efficiency > FAIR and again.pareto_k <= SAFE_K else found
+
+
+def _size_for_constants(found: Approximation) -> float:
+    """Effective draws behind the worst constant's mean: its variance over its squared Monte Carlo error."""
+    space, weights = found.proposal.conditional.target.space, normalised(found.sample.log_weights)
+    constants = found.sample.vectors[weights > 0][:, space.levels & space.of_kind("constant")]
+    weights = weights[weights > 0]
+    squares = (constants - weights @ constants) ** 2
+    return float(np.min((weights @ squares) / (weights**2 @ squares), initial=np.inf))
+
+
+def with_modes_weighed(found: Approximation, rng: np.random.Generator) -> Approximation:
+    """A small second mode may rest on a dozen effective draws of thousands, and its share is then a guess."""
+    if found.proposal.modes == 1 or not found.reliable or _size_for_constants(found) >= FAIR * found.wanted:
+        return found
+    return _best([found, _trained_longer(found, rng)])

@@ -5,7 +5,7 @@ import numpy as np
 from bayesvisc.inference.importance import Approximation
 from bayesvisc.inference.weights import normalised
 
-MOST_SWEEPS, ACCEPTED = 40, 6  # they stop once the average draw has moved this many times
+MOST_SWEEPS, ACCEPTED = 40, 6  # they stop once the average draw has moved this many times for each mode
 STANDARD_ERRORS, WIDTH_RATIO = 4.0, 1.12
 
 
@@ -28,6 +28,6 @@ def jumped(vectors: np.ndarray, guide: Approximation, rng: np.random.Generator) 
         proposed = guide.proposal.draw(len(draws), rng)
         taken = proposed.log_weights > log_weights - rng.exponential(size=len(draws))
         draws[taken], log_weights[taken] = proposed.vectors[taken], proposed.log_weights[taken]
-        if (moves := moves + taken.mean()) >= ACCEPTED:
+        if (moves := moves + taken.mean()) >= ACCEPTED * guide.proposal.modes:
             break
     return draws.reshape(vectors.shape)

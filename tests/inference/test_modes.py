@@ -46,7 +46,7 @@ def test_a_line_on_few_rows_has_no_divergence():
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_small_second_mode_is_kept_whatever_the_seed(seed):
-    """It holds 8 % of the posterior, too little to tell by the evidence whether a proposal has missed it."""
+def test_a_small_second_mode_gets_its_share_whatever_the_seed(seed):
+    """Integrating each mode alone gives it 10.4 %: too little to tell by the evidence whether it was missed."""
     fit = direct(bv.read("acetonitrile-toluene"), "ishikawa-baba", seed=seed)
-    assert 0.02 < (fit.parameters.draws["K_prime"] > 1.5).mean() < 0.15
+    assert (fit.parameters.draws["K_prime"] > 1.5).mean() == pytest.approx(0.104, abs=0.03)
