@@ -24,6 +24,7 @@ TREND = 3.0  # a constant's change per unit of T₀/T, against its own size
 # Sizes of model error that are not learned: a constant's trend that one isotherm leaves open, and the curvature that
 # two leave open. By the VFT law, oils, glycerol and water have about one unit of it for each of E/RT above 4.
 UNSEEN = {"trend": TREND, "curvature": 1.0, "straight_slope": 4.0}
+UNSEEN |= {"per_step": 1.0}  # its growth with each spacing of the isotherms, past the data
 LINKS = {"identity": lambda value: value, "log": log, "logit": lambda value: log(value / (1 - value))}
 
 

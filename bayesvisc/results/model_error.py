@@ -11,7 +11,7 @@ from bayesvisc.model.temperature import coldness
 from bayesvisc.results.states import States
 
 IRRATIONAL = np.sqrt([2, 3, 5, 7])  # steps of the evenly spread sequences that stand in for random numbers
-NEW_ISOTHERM, ONE_STEP = 5.0, 10.0  # K beyond the data
+NEW_ISOTHERM, LAW_HOLDS = 5.0, 10.0  # K beyond the data
 
 
 def uniform(count: int, stream: int) -> np.ndarray:
@@ -34,16 +34,19 @@ def _between_blends(target: Target, states: States) -> np.ndarray:
     return gaps.prod(axis=1) * gaps.sum(axis=1)
 
 
-def _growth(sizes: Mapping[str, float], beyond: np.ndarray) -> np.ndarray:
+def _growth(sizes: Mapping[str, float], beyond: np.ndarray, spacing: float) -> np.ndarray:
     """In units of the data's own scatter: a new isotherm has an offset of its own, and further out the law fails.
 
-    >>> _growth({"new_isotherm": 1.0}, np.array([0.0, 5.0, 10.0, 40.0]))
-    array([0., 1., 1., 8.])
+    The scatter shows what the law misses from one isotherm to the next, so each such step adds as much again.
+
+    >>> _growth({"new_isotherm": 1.0, "per_step": 1.0}, np.array([0.0, 5.0, 10.0, 90.0]), spacing=5.0)
+    array([ 0.,  1.,  2., 27.])
     """
-    if "temperature" in sizes:  # a stored result may ask for a random walk
+    if "temperature" in sizes:  # a stored result may ask for a random walk, or have no per_step
         return sizes["temperature"] * np.sqrt(beyond / DRIFT_STEP)
     offset = sizes["new_isotherm"] * np.sqrt(np.minimum(beyond / NEW_ISOTHERM, 1))
-    return offset * np.maximum(beyond / ONE_STEP, 1) ** 1.5
+    steps, failing = sizes.get("per_step", 0.0) * beyond / spacing, (beyond / LAW_HOLDS) ** 1.5
+    return offset * np.maximum(steps, failing).clip(1)
 
 
 def _unseen_in_temperature(target: Target, states: States, values: Values, curve: np.ndarray) -> np.ndarray | float:
@@ -68,6 +71,7 @@ def model_error(target: Target, states: States, values: Values, curve: np.ndarra
     in_series = "decay" in target.space.scales  # the flexible series holds its own error in composition
     across = 0.0 if in_series else sizes["composition"] * _between_blends(target, states)
     beyond = np.abs(states.T - states.T.clip(recipe.knots[0], recipe.knots[-1]))
-    along = np.hypot(values["sigma"], values.get("roughness", 0.0)) * _growth(sizes, beyond)
+    spacing = np.inf if recipe.isothermal else float(np.diff(recipe.knots).mean())
+    along = np.hypot(values["sigma"], values.get("roughness", 0.0)) * _growth(sizes, beyond, spacing)
     along = np.hypot(along, _unseen_in_temperature(target, states, values, curve))
     return across * _heavy_tailed(len(curve), 1) + along * _heavy_tailed(len(curve), 2)

@@ -54,6 +54,20 @@ def test_beyond_the_measured_temperatures_it_warns_and_widens(aqueous_comparison
     assert width(inside)[0] < width(beyond)[0] < width(beyond)[1]
 
 
+@pytest.mark.parametrize("temperatures", [(293, 298, 303), (283, 293, 303), (273, 293, 313)])
+def test_far_beyond_the_data_the_intervals_hold_a_law_that_the_model_lacks(temperatures):
+    def vogel(x, T):
+        """Roughly glycerol and water."""
+        return np.exp(x * (1260 / (T - 150) - 1.5) + (1 - x) * (579 / (T - 137.5) - 3.72) + x * (1 - x) * 300 / T)
+
+    x, T = surface(temperatures=temperatures)
+    fit = direct(simulated(x, vogel(x, T), T), "flexible", draws=1000)
+    x, T = surface(3, T.max() + np.array([20, 40, 70]))
+    with pytest.warns(bv.BayesviscWarning, match="outside the measured range"):
+        table = fit.predict(x=x, T=T)
+    assert ((table["lower"] < vogel(x, T)) & (vogel(x, T) < table["upper"])).all()
+
+
 def test_the_pure_liquids_alone_give_an_interval_as_wide_as_real_mixtures_warrant(data):
     pure, measured = data.select(np.array([0, 8])), data.column("nu")
     for result in (bv.compare(pure, engine="direct", seed=0), direct(pure, "arrhenius")):
