@@ -107,7 +107,10 @@ class Conditional:
         curves = target.curve.combine(xp, series, target.points) + 0 * nudges[0] * np.ones(len(target.rows))
         slopes, residual = (curves[1:] - curves[0]) / STEP, (target.observed - curves[0])[..., None]
         if batch:
-            return np.concatenate([np.swapaxes(slopes.T @ self._basis, 0, 1), residual], axis=-1)
+            columns = np.empty((*residual.shape[:-1], self.size + 1))
+            np.matmul(np.ascontiguousarray(slopes.T), self._basis, out=np.swapaxes(columns, 0, 1)[..., :-1])
+            columns[..., -1:] = residual
+            return columns
         return xp.concatenate([(slopes.T[:, :, None] * self._basis).sum(axis=1), residual], 1)
 
     def columns(self, xp: Namespace, values: Values) -> Array:

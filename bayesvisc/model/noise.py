@@ -42,6 +42,8 @@ class Noise:
             return rows
         if xp is np and len(self.starts) <= FEW_SAMPLES:
             return rows @ self._membership if axis == -1 else self._membership.T @ rows
+        if xp is np and axis == -2 and self.sizes.min() == self.sizes.max():  # five to ten times as fast as reduceat
+            return np.ones(self.sizes[0]) @ rows.reshape(*rows.shape[:-2], len(self.starts), -1, rows.shape[-1])
         if xp is np:
             return np.add.reduceat(rows, self.starts, axis=axis)
         places = np.arange(self.sizes.max())
@@ -90,7 +92,10 @@ class Noise:
         else:
             means = self.by_sample(xp, columns, axis=-2) / self.sizes[:, None]
         between = _weighted_squares(xp, 1 / (values["sigma_sample"] ** 2 + 1 / totals), means)
-        return _weighted_squares(xp, weight, columns - means[..., self.sample, :]) + between
+        if xp is not np:
+            return _weighted_squares(xp, weight, columns - means[..., self.sample, :]) + between
+        within = np.repeat(means, self.sizes, axis=-2)
+        return _weighted_squares(xp, weight, np.subtract(columns, within, out=within)) + between
 
     def log_determinant(self, values: Values) -> np.ndarray:
         variance = np.atleast_2d(self.variance(values))

@@ -82,3 +82,15 @@ def test_offsets_are_integrated_out_exactly(stated):
     assert noise.log_determinant(values)[0] == pytest.approx(np.linalg.slogdet(covariance)[1])
     np.testing.assert_allclose(noise.gram(np, values, columns)[0], columns.T @ np.linalg.solve(covariance, columns))
     np.testing.assert_allclose(np.cov(noise.simulate(values, 100_000, rng).T), covariance, atol=2e-5)
+
+
+@pytest.mark.parametrize("sizes", [[3] * 50, [3, 1] * 25], ids=["even", "uneven"])
+def test_many_samples_are_summed_as_few_are(sizes):
+    sample = np.repeat(np.arange(len(sizes)), sizes)
+    noise, values = (
+        Noise(sample, 0.0, np.zeros(len(sample))),
+        {"sigma": np.ones((2, 1)), "sigma_sample": np.ones((2, 1))},
+    )
+    covariance = np.eye(len(sample)) + (sample[:, None] == sample)
+    columns = np.random.default_rng(0).standard_normal((2, len(sample), 4))
+    np.testing.assert_allclose(noise.gram(np, values, columns), [c.T @ np.linalg.solve(covariance, c) for c in columns])
