@@ -21,6 +21,7 @@ from bayesvisc.model.target import Target
 
 ENGINES = ("nuts", "direct")
 DRAWS = 4000
+SHORTFALL = 3.0  # about the most by which importance sampling that fails its check has understated a log evidence
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,9 @@ def _nuts(guide: Approximation, rng: np.random.Generator) -> Posterior:
         proposal = refitted(proposal, Sample(training, np.zeros(len(training))), rng, 8)
     proposed = proposal.draw(len(draws), rng)
     log_evidence, error = bridge(proposal.log_weights(bridged), proposed.log_weights, share)
+    if not chains.mixed:  # the bridge trusts the draws; importance sampling does not, and seldom errs high
+        other = guide.sample.log_evidence
+        log_evidence, error = max(log_evidence, other), max(error, min(abs(log_evidence - other), SHORTFALL))
     loo = leave_one_out(Sample(rng.permutation(draws), np.zeros(len(draws))), proposal, proposed, log_evidence, rng)
     diagnostics = {"ess_bulk": chains.ess, "r_hat": chains.r_hat, "divergences": chains.divergences}
     diagnostics |= {"jumped": 1} if chains.jumped else {}

@@ -61,6 +61,21 @@ def test_the_direct_engine_falls_back_and_says_so(data, cubic_fit, monkeypatch):
     assert fit.engine == "nuts" and fit.log_evidence == pytest.approx(cubic_fit.log_evidence, abs=0.1)
 
 
+def test_chains_that_are_stuck_far_off_do_not_give_a_sure_and_wrong_evidence(data, cubic_fit, monkeypatch):
+    sound = direct(data, "ishikawa-baba")
+
+    def stuck(guide, draws, rng):
+        vectors = sound.vectors.reshape(4, 1000, -1) + 3 + 0.1 * np.arange(4)[:, None, None]
+        return nuts.Chains.of(vectors, cubic_fit.posterior.statistics)
+
+    monkeypatch.setattr(nuts, "sample_chains", stuck)
+    monkeypatch.setattr(importance, "LEAST_SHARE", 10)  # so that the proposal is refitted to those chains
+    with pytest.warns(bv.BayesviscWarning, match="missed the sampling standard"):
+        fit = bv.fit(data, "ishikawa-baba", seed=0)
+    assert fit.log_evidence == pytest.approx(sound.log_evidence, abs=0.1)
+    assert any("log evidence is uncertain" in note for note in fit.warnings)
+
+
 def test_a_poor_proposal_is_trained_further_before_nuts_is_called(data, monkeypatch):
     sound = direct(data, "mcallister3")
 
