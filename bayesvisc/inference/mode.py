@@ -14,6 +14,7 @@ RIVAL = 10.0  # another mode within this many log units of the best one counts
 APART = 32.0  # the squared distance, in standard deviations, beyond which two ends of a search are two modes
 MOST_MODES = 6
 OUTLIER_WEIGHT = 0.03
+RIDGE_STEPS = np.outer([-1, 1], [0.3, 0.6, 1.0, 1.5, 2.2]).ravel()  # on the unconstrained scale
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,13 @@ def _jumps(space: Space, rng: np.random.Generator) -> np.ndarray:
     return reach * rng.standard_normal((starts, len(space))) * np.where(constants, space.typical_widths(), 0.05)
 
 
+def _ridge_starts(point: np.ndarray, precision: np.ndarray, constants: np.ndarray) -> np.ndarray:
+    """Along the loosest direction, where a mode's basin is narrow: off the ridge, the prior pulls a search home."""
+    covariance = np.linalg.pinv(precision)[:, constants]
+    direction = covariance @ np.linalg.eigh(covariance[constants])[1][:, -1]
+    return point + RIDGE_STEPS[:, None] * direction / np.linalg.norm(direction[constants])
+
+
 def _distinct(points: np.ndarray, costs: np.ndarray, precisions: np.ndarray) -> list[int]:
     kept: list[int] = []
     for k in np.argsort(costs)[: (costs < costs.min() + RIVAL).sum()]:
@@ -92,4 +100,7 @@ def find_modes(target: Target, rng: np.random.Generator | None = None) -> list[M
     points, costs, precisions = minimise(problem, starts[:, moves], tolerance=0.01)
     if not np.isfinite(costs.min()):
         raise UnsuitedModel("It gives no positive viscosity for these data, at any constants that were tried.")
+    if rng and (constants := (space.of_kind("constant") & space.levels)[moves]).sum() > 1:
+        further = minimise(problem, _ridge_starts(points[costs.argmin()], precisions[costs.argmin()], constants), 0.01)
+        points, costs, precisions = map(np.concatenate, zip((points, costs, precisions), further, strict=True))
     return [_mode(target, problem, guess, points[k], precisions[k]) for k in _distinct(points, costs, precisions)]
