@@ -112,10 +112,10 @@ def _merit(found: Approximation) -> tuple[bool, float]:
 
 
 def _reach(found: Approximation) -> int:
-    """A constant that is linearised may not reach a rival mode, and a small mode hardly shows in the evidence."""
+    """A constant that is linearised may not reach a rival mode or a ridge's end, which hardly show in the evidence."""
     conditional = found.proposal.conditional
     drawn = conditional.outer & conditional.target.space.of_kind("constant")
-    return int(drawn.sum()) if found.reliable and found.proposal.modes > 1 else 0
+    return int(drawn.sum()) if found.reliable else 0
 
 
 def _best(found: list[Approximation]) -> Approximation:
@@ -127,7 +127,7 @@ def _best(found: list[Approximation]) -> Approximation:
 
 
 def approximate(target: Target, draws: int, rng: np.random.Generator) -> Approximation:
-    """The best approximation found, of at least two where there are rival modes. See its `reliable`."""
+    """The best approximation found, of at least two where one may miss a part. See its `reliable`."""
     found, weak = [], []
     for start in starting_proposals(target, rng):
         proposal, efficiency = adapted(start, rng)
@@ -135,7 +135,8 @@ def approximate(target: Target, draws: int, rng: np.random.Generator) -> Approxi
             weak.append(proposal)  # a wider choice is tried first
             continue
         found.append(_polished(proposal, draws, rng))
-        if len(found) >= min(proposal.modes, 2) and (best := _best(found)).reliable:
+        checked = len(found) > 1 or not (proposal.modes > 1 or proposal.doubted)
+        if checked and (best := _best(found)).reliable:
             return best
     return _best([*found, *(_polished(proposal, draws, rng) for proposal in weak)])
 

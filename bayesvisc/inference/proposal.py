@@ -49,6 +49,7 @@ class Proposal:
     defence: Mixture  # the prior and any rival modes: it bounds the weights, and adapting cannot lose a mode
     modes: int  # that the search found
     exact: bool  # whether the conditional Gaussian is the true conditional
+    doubted: bool = False  # its own check is not enough: a wider proposal must be tried too
 
     @property
     def linearised_once(self) -> bool:

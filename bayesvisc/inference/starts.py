@@ -1,6 +1,7 @@
 """Where importance sampling starts: which latents the mixture draws, and its first shape around the modes."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,21 +20,14 @@ def _least_outer(space: Space) -> np.ndarray:
     return least if least.any() else np.arange(len(space)) == 0
 
 
-def _conditionals(target: Target, modes: list[Mode]) -> list[Conditional]:
-    """With the fewest latents outer; then with those along a ridge, all constants, and the pure liquids too.
-
-    Where constants trade off along a ridge, one linearisation can pass the check and yet miss the ridge's far end, so
-    it comes last.
-    """
+def _wider(target: Target, modes: list[Mode], ridge: np.ndarray) -> list[Conditional]:
+    """With more latents outer: those along a ridge, then all constants, and then the pure liquids too."""
     space, (best, *rivals) = target.space, modes
     least, constants = _least_outer(space), space.levels & space.of_kind("constant")
-    ridge = along_ridge(best.covariance, space.levels & ~least)
     if rivals and not ridge.any():
-        ridge[(np.ptp([mode.vector for mode in modes], axis=0) * constants).argmax()] = True
+        ridge = np.arange(len(space)) == (np.ptp([mode.vector for mode in modes], axis=0) * constants).argmax()
     masks = {(least | added).tobytes(): least | added for added in (ridge, constants, space.levels)}.values()
-    wider = [Conditional(target, outer, best.vector, RIDGE_ITERATIONS) for outer in masks if outer.sum() <= MOST_OUTER]
-    plain = Conditional(target, least, best.vector)
-    return [*wider, plain] if rivals or (constants.sum() > 1 and (ridge & constants).any()) else [plain, *wider]
+    return [Conditional(target, outer, best.vector, RIDGE_ITERATIONS) for outer in masks if outer.sum() <= MOST_OUTER]
 
 
 def _around_prior(space: Space, outer: np.ndarray) -> Mixture:
@@ -80,5 +74,13 @@ def starting_proposals(target: Target, rng: np.random.Generator) -> Iterator[Pro
         # Any anchor serves a line. From this one, a prior shrunk to almost nothing costs the integral no digits.
         yield _start(Conditional(target, least, np.where(space.shrunk, space.centre, modes[0].vector)), modes, True)
         return
-    modes = find_modes(target, rng)
-    yield from (_start(conditional, modes, False) for conditional in _conditionals(target, modes))
+    modes, constants = find_modes(target, rng), space.levels & space.of_kind("constant")
+    ridge = along_ridge(modes[0].covariance, space.levels & ~least)
+    plain = _start(Conditional(target, least, modes[0].vector), modes, False)
+    # Where constants trade off along a ridge, one linearisation can pass the check and yet miss the ridge's far end.
+    # A wider proposal can miss the neck of the funnel with the constants' scale instead, so each checks the other.
+    if len(modes) == 1:
+        yield replace(plain, doubted=bool(constants.sum() > 1 and (ridge & constants).any()))
+    yield from (_start(conditional, modes, False) for conditional in _wider(target, modes, ridge))
+    if len(modes) > 1:
+        yield plain

@@ -50,3 +50,15 @@ def test_a_small_second_mode_gets_its_share_whatever_the_seed(seed):
     """Integrating each mode alone gives it 10.4 %: too little to tell by the evidence whether it was missed."""
     fit = direct(bv.read("acetonitrile-toluene"), "ishikawa-baba", seed=seed)
     assert (fit.parameters.draws["K_prime"] > 1.5).mean() == pytest.approx(0.104, abs=0.03)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_narrow_mode_further_along_the_ridge_is_found(seed):
+    """Searches from the prior's width seldom reach it. NUTS finds it on its own, in 3.2 % of 16,000 draws."""
+    fit = direct(bv.read("benzene-toluene"), "ishikawa-baba", seed=seed)
+    assert (fit.parameters.draws["K_prime"] > 2).mean() == pytest.approx(0.03, abs=0.012)
+
+
+def test_the_neck_of_a_funnel_is_not_lost_to_a_wider_proposal():
+    """A long NUTS run gives 18.32. A proposal for the ridge falls 0.15 short, and passes its own check."""
+    assert direct(bv.read("wright-c"), "redlich-kister-linear4").log_evidence == pytest.approx(18.32, abs=0.04)
