@@ -2,7 +2,7 @@
 
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -29,10 +29,15 @@ def worker_count(workers: int | None) -> int:
 def local_workers(count: int) -> Iterator[Executor]:
     from loky import ProcessPoolExecutor
 
+    class Pool(ProcessPoolExecutor):
+        def submit(self, *arguments: Any, **keywords: Any) -> Future[Any]:
+            """Jobs refuse to be cancelled: loky crashes on a cancelled one when it kills the workers."""
+            future = super().submit(*arguments, **keywords)
+            future.cancel = lambda: False
+            return future
+
     # Ctrl-C is for the parent, which stops the workers; they would each print a traceback.
-    pool = ProcessPoolExecutor(
-        count, env=ENVIRONMENT, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
-    )
+    pool = Pool(count, env=ENVIRONMENT, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
     try:
         yield pool
     except BaseException:
