@@ -25,7 +25,7 @@ def _mixture(data: bv.Dataset) -> list[dict[str, object]]:
     with silenced():
         for recipe in choose_recipes(None, data, None, None)[0]:
             try:
-                found = approximation(Target(recipe, data), "direct", DRAWS, generator(0, "posterior"))
+                found = approximation(Target(recipe, data), DRAWS, generator(0, "posterior"))
             except UnsuitedModel:
                 continue
             rows.append({"model": recipe.name, "pure liquids measured": pure.all(), "fell back": not found.reliable})

@@ -96,6 +96,11 @@ class Conditional:
         basis = np.array(list(slopes.values())).reshape(len(slopes), self.size, len(target.rows))
         return list(slopes), np.ascontiguousarray(basis.transpose(2, 0, 1))
 
+    @property
+    def leverage(self) -> np.ndarray:
+        """The most that a unit of each inner latent moves a parameter at any row: 1 for a level, less for a slope."""
+        return np.abs(self._basis).max(axis=(0, 1), initial=0.0)
+
     def values(self, xp: Namespace, outer: Array) -> Values:
         return self._at_anchor | self.target.space.unpack(xp, outer, self.latents)
 

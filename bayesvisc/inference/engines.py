@@ -6,14 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bayesvisc.errors import UnsuitedModel
-from bayesvisc.inference.importance import (
-    LEAST_SHARE,
-    Approximation,
-    approximate,
-    last_effort,
-    refitted,
-    with_modes_weighed,
-)
+from bayesvisc.inference.importance import LEAST_SHARE, Approximation, approximate, last_effort, refitted
 from bayesvisc.inference.loo import UNRELIABLE, LeaveOneOut, leave_one_out
 from bayesvisc.inference.proposal import Sample
 from bayesvisc.inference.weights import RELIABLE_K, normalised, resample
@@ -85,7 +78,7 @@ def _overflows(target: Target, sample: Sample) -> bool:
     return not np.isfinite(target.log_density(sample.vectors[heaviest])).all()
 
 
-def approximation(target: Target, engine: str, draws: int, rng: np.random.Generator) -> Approximation:
+def approximation(target: Target, draws: int, rng: np.random.Generator) -> Approximation:
     """The direct engine's answer if it is reliable, and otherwise the guide for NUTS."""
     found = approximate(target, draws, rng)
     if not found.sample.size:
@@ -95,12 +88,12 @@ def approximation(target: Target, engine: str, draws: int, rng: np.random.Genera
             "Its constants overflow, since the viscosity changes so much over so small a change of composition. "
             "Check the compositions and their unit."
         )
-    return last_effort(found, rng) if engine == "direct" and not found.reliable else with_modes_weighed(found, rng)
+    return found if found.reliable else last_effort(found, rng)
 
 
 def infer(target: Target, engine: str, draws: int, seed: int) -> Posterior:
     rng = generator(seed, "posterior")
-    found, warnings = approximation(target, engine, draws, rng), []
+    found, warnings = approximation(target, draws, rng), []
     if engine == "direct" and not found.reliable:
         warnings.append(
             f"The direct engine failed its own check, with {found.sample.size:.0f} effective draws (it needs "

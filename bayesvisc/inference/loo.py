@@ -79,7 +79,8 @@ def _refit(proposal: Proposal, left_out: int, rng: np.random.Generator) -> tuple
     if len(target.samples) == 1:
         return 0.0, True
     if proposal.exact:  # integration has failed, so the scales have moved far, and a wider net is needed
-        proposal = replace(proposal, mixture=proposal.mixture.joined(proposal.mixture.widened(2.0), 0.8))
+        (chart,) = proposal.charts
+        proposal = Proposal((replace(chart, mixture=chart.mixture.joined(chart.mixture.widened(2.0), 0.8)),))
     try:
         sample = nearby(proposal, target.without(left_out), rng).sample
     except UnsuitedModel:

@@ -66,8 +66,6 @@ def _moments(points: np.ndarray, weights: np.ndarray, fallback: np.ndarray | Non
 
 def fit_mixture(points: np.ndarray, weights: np.ndarray, components: int, rng: np.random.Generator) -> Mixture:
     """A few steps of expectation-maximisation on weighted points."""
-    kept = weights > 1e-3 / len(weights)
-    points, weights = points[kept], weights[kept]
     whole = _moments(points, weights[None], None)
     if components == 1:
         return whole

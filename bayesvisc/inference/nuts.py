@@ -99,9 +99,8 @@ def _merit(chains: Chains) -> tuple[bool, bool, float]:
 
 
 def _stuck(chains: Chains, guide: Approximation) -> bool:
-    """Whether the chains have missed a part of the posterior that the guide reaches. A line has no such part."""
-    trusted = guide.reliable and (guide.proposal.modes > 1 or not guide.proposal.exact)
-    return trusted and not (chains.mixed and covers(chains.vectors, chains.ess, guide))
+    """Whether the chains have missed a part of the posterior that the guide reaches."""
+    return guide.reliable and not (chains.mixed and covers(chains.vectors, chains.ess, guide))
 
 
 def _freed(chains: Chains, guide: Approximation, rng: np.random.Generator) -> Chains:

@@ -1,33 +1,22 @@
-"""Where importance sampling starts: which latents the mixture draws, and its first shape around the modes."""
+"""Where importance sampling starts: which latents a chart's mixture draws, and its first shape."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from bayesvisc.inference.chart import Chart
 from bayesvisc.inference.conditional import RIDGE_ITERATIONS, Conditional, along_ridge
 from bayesvisc.inference.mixture import Mixture
 from bayesvisc.inference.mode import Mode, find_modes
-from bayesvisc.inference.proposal import Proposal
 from bayesvisc.model.space import Space
 from bayesvisc.model.target import Target
 
-MOST_OUTER = 24
+UNINFORMED = 0.3  # the posterior's variance over the prior's, above which a latent follows its shared scale
 
 
 def _least_outer(space: Space) -> np.ndarray:
     least = space.of_kind("noise", "scale") | ~space.gaussian | space.warps
     return least if least.any() else np.arange(len(space)) == 0
-
-
-def _wider(target: Target, modes: list[Mode], ridge: np.ndarray) -> list[Conditional]:
-    """With more latents outer: those along a ridge, then all constants, and then the pure liquids too."""
-    space, (best, *rivals) = target.space, modes
-    least, constants = _least_outer(space), space.levels & space.of_kind("constant")
-    if rivals and not ridge.any():
-        ridge = np.arange(len(space)) == (np.ptp([mode.vector for mode in modes], axis=0) * constants).argmax()
-    masks = {(least | added).tobytes(): least | added for added in (ridge, constants, space.levels)}.values()
-    return [Conditional(target, outer, best.vector, RIDGE_ITERATIONS) for outer in masks if outer.sum() <= MOST_OUTER]
 
 
 def _around_prior(space: Space, outer: np.ndarray) -> Mixture:
@@ -44,43 +33,61 @@ def _around_modes(space: Space, outer: np.ndarray, modes: list[Mode]) -> Mixture
     return Mixture(np.full(len(modes), 1 / len(modes)), centres[:, outer], spreads[:, outer][:, :, outer])
 
 
-def _scout(space: Space, outer: np.ndarray, mode: Mode) -> Mixture:
-    """As wide as the prior in the constants, and near the mode in the rest: it finds what lies along a ridge."""
-    near, prior, far = (
-        _around_modes(space, outer, [mode]),
-        _around_prior(space, outer),
-        space.of_kind("constant")[outer],
-    )
-    spreads = np.where(np.outer(~far, ~far), near.spreads / 4, prior.spreads * np.outer(far, far))
-    return Mixture(np.ones(1), np.where(far, prior.centres, near.centres), spreads)
-
-
-def _start(conditional: Conditional, modes: list[Mode], exact: bool) -> Proposal:
+def _plain(conditional: Conditional, modes: list[Mode], exact: bool) -> Chart:
     space, outer = conditional.target.space, conditional.outer
-    near, defence = _around_modes(space, outer, modes), _around_prior(space, outer)
-    if conditional.iterations:
-        defence = defence.joined(_scout(space, outer, modes[0]), 0.7)
-    first = near.joined(defence, 0.4 if conditional.iterations else 0.2)
-    return Proposal(conditional, first, defence.joined(near, 0.5) if len(modes) > 1 else defence, len(modes), exact)
+    near, prior = _around_modes(space, outer, modes), _around_prior(space, outer)
+    return Chart(conditional, near.joined(prior, 0.2), prior.joined(near, 0.5) if len(modes) > 1 else prior, exact)
 
 
-def starting_proposals(target: Target, rng: np.random.Generator) -> Iterator[Proposal]:
-    """From the cheapest to the most general."""
+def first_chart(target: Target, rng: np.random.Generator) -> tuple[Chart, list[Mode]]:
+    """The cheapest chart, which linearises once, and the posterior's modes."""
     space, modes = target.space, find_modes(target)
     least = _least_outer(space)
-    if Conditional(target, least, modes[0].vector).is_exact(rng):
-        if (least & space.of_kind("pure", "constant") & ~space.warps).any():  # it need not be a line in these
-            modes = find_modes(target, rng)
-        # Any anchor serves a line. From this one, a prior shrunk to almost nothing costs the integral no digits.
-        yield _start(Conditional(target, least, np.where(space.shrunk, space.centre, modes[0].vector)), modes, True)
-        return
-    modes, constants = find_modes(target, rng), space.levels & space.of_kind("constant")
-    ridge = along_ridge(modes[0].covariance, space.levels & ~least)
-    plain = _start(Conditional(target, least, modes[0].vector), modes, False)
-    # Where constants trade off along a ridge, one linearisation can pass the check and yet miss the ridge's far end.
-    # A wider proposal can miss the neck of the funnel with the constants' scale instead, so each checks the other.
-    if len(modes) == 1:
-        yield replace(plain, doubted=bool(constants.sum() > 1 and (ridge & constants).any()))
-    yield from (_start(conditional, modes, False) for conditional in _wider(target, modes, ridge))
-    if len(modes) > 1:
-        yield plain
+    if not Conditional(target, least, modes[0].vector).is_exact(rng):
+        modes = find_modes(target, rng)
+        return _plain(Conditional(target, least, modes[0].vector), modes, False), modes
+    if (least & space.of_kind("pure", "constant") & ~space.warps).any():  # it need not be a line in these
+        modes = find_modes(target, rng)
+    # Any anchor serves a line. From this one, a prior shrunk to almost nothing costs the integral no digits.
+    return _plain(Conditional(target, least, np.where(space.shrunk, space.centre, modes[0].vector)), modes, True), modes
+
+
+def has_ridge(space: Space, mode: Mode) -> bool:
+    """Whether a pure liquid is loose, or constants trade off: one linearisation can then pass and yet miss a part."""
+    ridge = along_ridge(mode.covariance, space.levels & ~_least_outer(space))
+    constants = space.levels & space.of_kind("constant")
+    return bool((ridge & ~constants).any() or (ridge.any() and constants.sum() > 1))
+
+
+def _local_covariance(conditional: Conditional) -> np.ndarray:
+    """Laplace's for the inner latents, given the outer ones at the anchor, and a guess for those."""
+    space, inner = conditional.target.space, ~conditional.outer
+    covariance = np.diag(np.minimum(space.width, np.where(space.of_kind("noise"), 0.5, 0.8)) ** 2)
+    with np.errstate(all="ignore"):
+        root = conditional.gaussians(conditional.anchor[None, ~inner]).whiten(np.eye(conditional.size))[0]
+    if np.isfinite(root).all():
+        covariance[np.ix_(inner, inner)] = root @ root.T
+    return covariance
+
+
+def chart_at(target: Target, point: np.ndarray, scouts: bool = False) -> Chart:
+    """It draws the latents that are loose around this point, and linearises the rest afresh for each draw.
+
+    With `scouts`, a few of its draws are as wide as the prior in those latents, to find what lies along a ridge.
+    """
+    space, least = target.space, _least_outer(target.space)
+    local, leverage = Conditional(target, least, point), np.zeros(len(space))
+    covariance, leverage[~least] = _local_covariance(local), local.leverage
+    leverage = np.where(space.levels, 1.0, leverage)
+    outer = least | along_ridge(covariance * np.outer(leverage, leverage), ~least)
+    uninformed = space.shrunk & (np.diag(covariance) > UNINFORMED * space.widths(np, space.unpack(np, point)) ** 2)
+    prior, stretched = _around_prior(space, outer), uninformed if (uninformed & outer).any() else None
+    chart = Chart(Conditional(target, outer, point, RIDGE_ITERATIONS), prior, prior, stretched=stretched)
+    centre, stretch = chart.coordinates(point), chart.stretch(point[outer])
+    centre = np.where(uninformed[outer], (centre + space.centre[outer]) / 2, centre)
+    spread = covariance[np.ix_(outer, outer)] / np.outer(stretch, stretch)
+    near, far = Mixture.single(centre, spread + 1e-9 * np.diag(np.diag(spread))), ~least[outer]
+    if scouts:
+        spreads = np.where(np.outer(far, far), prior.spreads, near.spreads)
+        near = near.joined(Mixture(np.ones(1), np.where(far, prior.centres, centre), spreads), 0.5)
+    return replace(chart, mixture=near, defence=near)

@@ -80,8 +80,8 @@ def test_a_poor_proposal_is_trained_further_before_nuts_is_called(data, monkeypa
     sound = direct(data, "mcallister3")
 
     def spoilt(target, draws, rng):
-        proposal = importance.approximate(target, draws, rng).proposal
-        proposal = replace(proposal, mixture=proposal.mixture.widened(10.0))
+        (chart,) = importance.approximate(target, draws, rng).proposal.charts
+        proposal = Proposal((replace(chart, mixture=chart.mixture.widened(10.0)),))
         found = importance.Approximation(proposal, proposal.draw(draws, rng), draws)
         assert not found.reliable
         return found
