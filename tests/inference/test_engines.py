@@ -8,6 +8,7 @@ import pytest
 import bayesvisc as bv
 from bayesvisc.inference import engines, importance, nuts
 from bayesvisc.inference.arviz_lines import az
+from bayesvisc.inference.proposal import Proposal
 from bayesvisc.inference.tape import NotTraceable
 from bayesvisc.inference.tracing import trace
 from bayesvisc.inference.transport import build_graph
