@@ -7,9 +7,9 @@ import numpy as np
 
 from bayesvisc.inference.proposal import Proposal, Sample
 from bayesvisc.inference.starts import chart_at
-from bayesvisc.inference.weights import tempered
+from bayesvisc.inference.weights import normalised, tempered
 
-HEAVY = 6.0  # a weight over the mean weight
+HEAVY = 6.0  # a weight over the mean weight, which starts a chart
 QUIET_ROUNDS, MOST_ROUNDS = 2, 12
 MOST_CHARTS, MOST_COMPONENTS = 12, 4
 IDLE = 0.002  # a chart that accounts for less of the posterior is dropped
@@ -33,22 +33,22 @@ def refitted_atlas(proposal: Proposal, sample: Sample, rng: np.random.Generator)
     return Proposal(tuple(charts), (1 - EVEN) * shares[kept] / shares[kept].sum() + EVEN / len(kept))
 
 
-def extended(proposal: Proposal, sample: Sample, rng: np.random.Generator) -> tuple[Proposal, bool]:
-    """Refitted to this sample, with a new chart if a draw is heavy; and whether none was."""
+def extended(proposal: Proposal, sample: Sample, rng: np.random.Generator) -> Proposal:
+    """Refitted to this sample, with a new chart if a draw is heavy."""
     proposal, heaviest = refitted_atlas(proposal, sample, rng), sample.log_weights.argmax()
     if not sample.log_weights[heaviest] > sample.log_evidence + np.log(HEAVY):
-        return proposal, True
+        return proposal
     chart = chart_at(proposal.conditional.target, sample.vectors[heaviest])
-    return Proposal((*proposal.charts, chart), np.append((1 - EVEN) * proposal.shares, EVEN)), False
+    return Proposal((*proposal.charts, chart), np.append((1 - EVEN) * proposal.shares, EVEN))
 
 
-def grown(proposal: Proposal, rng: np.random.Generator) -> tuple[Proposal, float]:
-    """Extended until its draws are even. Also gives the efficiency reached."""
+def grown(proposal: Proposal, tolerance: float, rng: np.random.Generator) -> tuple[Proposal, float]:
+    """Extended until no draw holds more of the weight than `tolerance`. Also gives the efficiency reached."""
     quiet = 0
     for _ in range(MOST_ROUNDS):
         dimensions = max(int(chart.conditional.outer.sum()) for chart in proposal.charts)
         sample = proposal.draw(600 + 200 * dimensions, rng)
-        proposal, even = extended(proposal, sample, rng)
+        proposal, even = extended(proposal, sample, rng), normalised(sample.log_weights).max() < tolerance
         if (quiet := (quiet + 1) * even) == QUIET_ROUNDS:
             break
     return proposal, sample.efficiency

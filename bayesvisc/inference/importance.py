@@ -15,6 +15,7 @@ MOST_ROUNDS = 25
 GOOD, FAIR = 0.55, 0.3  # effective over actual draws: enough to stop at once; enough when adapting gains no more
 NEARBY_DRAWS, FAR = 800, 0.02
 LEAST_SHARE = 0.125  # of the draws asked for, that must be effective: 500 of 4000
+FINE, ROUGH = 0.005, 0.02  # the most of a round's weight on one draw, for a posterior and for a left-out sample's
 MOST_OVERDRAWN = 5  # an atlas's last sample is up to this many times the draws asked for
 
 
@@ -86,8 +87,8 @@ def nearby(proposal: Proposal, target: Target, rng: np.random.Generator) -> Appr
         elif sample.efficiency < FAR:
             break  # the posterior has moved so far that other modes may have opened
         else:
-            proposal = extended(proposal, sample, rng)[0]
-    return approximate(target, 2 * NEARBY_DRAWS, rng)
+            proposal = extended(proposal, sample, rng)
+    return approximate(target, NEARBY_DRAWS, rng, ROUGH)
 
 
 def _polished(proposal: Proposal, draws: int, rng: np.random.Generator) -> Approximation:
@@ -104,13 +105,13 @@ def _polished(proposal: Proposal, draws: int, rng: np.random.Generator) -> Appro
     return best
 
 
-def _from_atlas(proposal: Proposal, draws: int, rng: np.random.Generator) -> Approximation:
-    proposal, efficiency = grown(proposal, rng)
+def _from_atlas(proposal: Proposal, draws: int, tolerance: float, rng: np.random.Generator) -> Approximation:
+    proposal, efficiency = grown(proposal, tolerance, rng)
     count = int(draws * np.clip(GOOD / max(efficiency, FAR), 1, MOST_OVERDRAWN))
     return Approximation(proposal, proposal.draw(count, rng), draws)
 
 
-def approximate(target: Target, draws: int, rng: np.random.Generator) -> Approximation:
+def approximate(target: Target, draws: int, rng: np.random.Generator, tolerance: float = FINE) -> Approximation:
     """From one chart where that is enough, and else from an atlas. See its `reliable`."""
     chart, modes = first_chart(target, rng)
     proposal, efficiency = _adapted(Proposal((chart,)), rng)
@@ -121,7 +122,7 @@ def approximate(target: Target, draws: int, rng: np.random.Generator) -> Approxi
         if found.reliable and found.sample.efficiency > FAIR:
             return found
     charts = (*proposal.charts, *(chart_at(target, mode.vector, scouts=mode is modes[0]) for mode in modes))
-    return _from_atlas(Proposal(charts, np.full(len(charts), 1 / len(charts))), draws, rng)
+    return _from_atlas(Proposal(charts, np.full(len(charts), 1 / len(charts))), draws, tolerance, rng)
 
 
 def last_effort(found: Approximation, rng: np.random.Generator) -> Approximation:
@@ -133,6 +134,6 @@ def last_effort(found: Approximation, rng: np.random.Generator) -> Approximation
             sample = proposal.draw(3 * found.wanted, rng)
         proposal = refitted(proposal, sample, rng, 24)
     else:
-        proposal = grown(extended(proposal, sample, rng)[0], rng)[0]
+        proposal = grown(extended(proposal, sample, rng), FINE / 2, rng)[0]
     again = Approximation(proposal, proposal.draw(10 * found.wanted, rng), found.wanted)
     return again if again.sample.size > FAIR * found.wanted and again.pareto_k <= SAFE_K else found
