@@ -7,6 +7,8 @@ import pytest
 from scipy import special, stats
 
 import bayesvisc as bv
+from bayesvisc.inference.importance import approximate
+from bayesvisc.inference.jumps import covers
 from bayesvisc.model.cards import parse_card
 from tests.simulation import direct, simulated
 
@@ -59,6 +61,36 @@ def test_a_narrow_mode_further_along_the_ridge_is_found(seed):
     assert (fit.parameters.draws["K_prime"] > 2).mean() == pytest.approx(0.03, abs=0.012)
 
 
-def test_the_neck_of_a_funnel_is_not_lost_to_a_wider_proposal():
-    """A long NUTS run gives 18.32. A proposal for the ridge falls 0.15 short, and passes its own check."""
+def test_the_neck_of_a_funnel_is_not_lost():
+    """A long NUTS run gives 18.32. A proposal for the ridge alone falls 0.15 short, and passes its own check."""
     assert direct(bv.read("wright-c"), "redlich-kister-linear4").log_evidence == pytest.approx(18.32, abs=0.04)
+
+
+@pytest.mark.parametrize(("model", "power"), [("linear", 1), ("bingham", -1)])
+def test_a_ridge_is_followed_to_where_a_pure_liquid_drops_out(model, power):
+    """No pure liquid was measured. The ridges that bend in ln(eta) are straight in eta, or in 1 / eta, so the
+    reference draws those around a weighted regression. One linearisation misses a tenth of the posterior."""
+    data, rng, count = bv.read("pandey-pentane-quaternary"), np.random.default_rng(0), 1_000_000
+    fit, design = direct(data, model), data.fractions / data.column("eta")[:, None] ** power
+    assert [latent.name for latent in fit.target.space.latents] == ["eta1", "eta2", "eta3", "eta4", "sigma"]
+    line, misfit = np.linalg.lstsq(design, np.ones(len(design)), rcond=None)[:2]
+    scatter = stats.t(4, np.log(misfit[0] / 3) / 2, 0.5)
+    errors = stats.multivariate_t(shape=np.linalg.inv(design.T @ design), df=5)
+    log_sigma, standard = scatter.rvs(count, rng), errors.rvs(count, rng)
+    powers = line + np.exp(log_sigma)[:, None] * standard
+    kept = (powers > 0).all(axis=1)
+    vectors = np.column_stack([np.log(powers[kept]) / power, log_sigma[kept]])
+    drawn = (scatter.logpdf(log_sigma) + errors.logpdf(standard) - 4 * log_sigma)[kept]
+    log_weights = fit.target.log_density(vectors) - drawn - np.log(powers[kept]).sum(axis=1)
+    assert fit.log_evidence == pytest.approx(special.logsumexp(log_weights) - np.log(count), abs=0.05)
+    levels = np.array([0.02, 0.1, 0.5, 0.9, 0.98])
+    for level, quantile in zip(levels, np.quantile(fit.vectors, levels, axis=0), strict=True):
+        share = special.softmax(log_weights) @ (vectors < quantile)
+        assert share == pytest.approx(level, abs=4 * np.sqrt(level * (1 - level) / 1000))
+
+
+def test_nuts_is_jumped_when_its_chains_agree_on_too_short_a_tail_of_the_noise():
+    fit = direct(bv.read("cyclohexane-heptane"), "mcallister3")
+    guide, sigma = approximate(fit.target, 4000, np.random.default_rng(1)), fit.vectors[:, -1]
+    assert covers(fit.vectors, 2000, guide)
+    assert not covers(fit.vectors[sigma < np.quantile(sigma, 0.95)], 2000, guide)
