@@ -9,6 +9,7 @@ import argparse
 from pathlib import Path
 
 import pandas as pd
+from tqdm import tqdm
 
 import bayesvisc as bv
 from bayesvisc.errors import UnsuitedModel, silenced
@@ -37,7 +38,8 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     mixtures = [data for _, found in readable(parser.parse_args().folder) for data in found]
     with local_workers(worker_count(None)) as pool:
-        table = pd.DataFrame([row for rows in pool.map(_mixture, mixtures) for row in rows])
+        done = tqdm(pool.map(_mixture, mixtures), total=len(mixtures), unit="mixture")
+        table = pd.DataFrame([row for rows in done for row in rows])
     print(f"{table['fell back'].sum()} of {len(table)} fits of {len(mixtures)} mixtures fell back.")
     for name in ("pure liquids measured", "model"):
         print(table.groupby(name)["fell back"].agg(["sum", "size"]))
