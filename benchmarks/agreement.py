@@ -9,6 +9,7 @@ import argparse
 import time
 from concurrent.futures import as_completed
 from itertools import product
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -39,7 +40,8 @@ def differences(direct: bv.Fit, nuts: bv.Fit) -> dict[str, float]:
 
 
 def _case(name: str, model: str, draws: int) -> dict[str, object] | None:
-    with silenced():
+    # Leave-one-out is not compared here, and its refits can cost far more than the fit.
+    with silenced(), mock.patch("bayesvisc.inference.loo._refit", return_value=(np.nan, False)):
         try:
             direct, started = bv.fit(name, model, engine="direct", seed=1, draws=draws), time.perf_counter()
         except UnsuitedModel:
