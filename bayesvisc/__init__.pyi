@@ -7,6 +7,7 @@ from .analysis.pooling import Pooled as Pooled
 from .analysis.pooling import pool as pool
 from .analysis.questions import find_blend as find_blend
 from .analysis.questions import find_extremum as find_extremum
+from .analysis.questions import oil_grades as oil_grades
 from .analysis.questions import probability_within as probability_within
 from .analysis.questions import viscosity_in_solution as viscosity_in_solution
 from .analysis.suggestion import suggest as suggest
@@ -29,6 +30,8 @@ from .reporting.exports.tables import prediction_grid as prediction_grid
 from .reporting.exports.tables import write_table as write_table
 from .reporting.html.page import report as report
 from .reporting.manuscript.writing import paper as paper
+from .reporting.plots.courses import plot_pressure as plot_pressure
+from .reporting.plots.courses import plot_temperature as plot_temperature
 from .reporting.plots.measurements import plot_curves as plot_curves
 from .reporting.plots.measurements import plot_deviation as plot_deviation
 from .reporting.plots.measurements import plot_parity as plot_parity

@@ -11,7 +11,7 @@ from bayesvisc.analysis.ideality import pure_values
 from bayesvisc.analysis.series import SeriesFit, chosen_terms, distinct_blends
 from bayesvisc.data.dataset import Dataset
 from bayesvisc.errors import InputError, unknown, warn
-from bayesvisc.model.temperature import GAS_CONSTANT, MOLAR_PLANCK, reference_temperature
+from bayesvisc.model.laws.temperature import GAS_CONSTANT, MOLAR_PLANCK, reference_temperature
 from bayesvisc.prediction.predictor import tails
 from bayesvisc.reading.reader import read
 
@@ -28,10 +28,20 @@ def _check_terms(terms: Any, isotherms: dict[float, tuple[np.ndarray, np.ndarray
         )
 
 
+def refuse_pressures(data: Dataset) -> None:
+    """For the tables of a paper, which have a row or a column for each isotherm."""
+    if data.several_pressures:
+        raise InputError(
+            "This is for data at one pressure, and these have several. Leave out pressures=, or "
+            "pick one with where=. `compare` takes them all."
+        )
+
+
 def series_fits(data: Dataset, name: str, terms: int | None) -> dict[float, SeriesFit]:
     """By temperature. An isotherm with too few blends is left out, with a warning."""
     if name not in EXCESS_UNITS:
         raise unknown("excess property", name, EXCESS_UNITS)
+    refuse_pressures(data)
     if len(data.components) != 2:
         raise InputError(f"The series is for a binary, and these data are of {data.name}.")
     values = Excesses.alone(data).excess(name).values
@@ -129,6 +139,7 @@ def activation(data: Any, *, level: float = 0.9) -> pd.DataFrame:
     three temperatures. Where the line bends, as it does with water, they hold that misfit too.
     """
     data = read(data)
+    refuse_pressures(data)
     try:
         log_flow = Excesses.alone(data).log_flow().values
     except InputError as error:

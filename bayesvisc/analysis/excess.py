@@ -11,9 +11,9 @@ from bayesvisc.data.conditions import BASES
 from bayesvisc.data.dataset import UNITS, Dataset
 from bayesvisc.errors import InputError, warn
 from bayesvisc.inference.survey import survey
+from bayesvisc.model.laws.temperature import GAS_CONSTANT
 from bayesvisc.model.priors import is_number
 from bayesvisc.model.suitability import GIVE_MASSES, density_of
-from bayesvisc.model.temperature import GAS_CONSTANT
 from bayesvisc.reading.reader import read
 
 EXCESS_UNITS = {"VE": "cm3/mol", "d_eta": "mPa s", "d_nu": "mm2/s", "dGE": "J/mol"}

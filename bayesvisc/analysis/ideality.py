@@ -3,20 +3,29 @@
 import numpy as np
 import pandas as pd
 
+from bayesvisc.data.conditions import same_pressure
 from bayesvisc.data.dataset import UNITS, Dataset
 from bayesvisc.errors import InputError
 
 
+def _isobars(data: Dataset) -> np.ndarray:
+    """A number for each row, which those at one pressure share."""
+    distinct, position = np.unique(data.conditions.pressures, return_inverse=True)
+    starts = ~same_pressure(distinct[1:], distinct[:-1])
+    return np.concatenate([[0], starts.cumsum()])[position]
+
+
 def pure_values(data: Dataset, measured: np.ndarray) -> np.ndarray:
-    """Of one value a row: each pure liquid's on the row's own isotherm and from its own source.
+    """Of one value a row: each pure liquid's on the row's own isotherm, isobar and source.
 
     It is shaped (row, component), and NaN where there is none.
     """
     values = pd.Series(measured)
+    states = [data.origin_of_rows, data.isotherm, _isobars(data)]
     columns = []
     for fraction in data.fractions.T:
         when_pure = values.where(fraction == 1)
-        columns.append(when_pure.groupby([data.origin_of_rows, data.isotherm]).transform("mean"))
+        columns.append(when_pure.groupby(states).transform("mean"))
     return np.column_stack(columns)
 
 

@@ -7,11 +7,15 @@ import pandas as pd
 from scipy.special import ndtr
 
 from bayesvisc.data.conditions import BASES, Conditions
+from bayesvisc.data.dataset import SAME_ISOTHERM
+from bayesvisc.data.oils import GRADING_TEMPERATURE, HOT_TEMPERATURE, grade_viscosity
+from bayesvisc.data.units import parse_temperature
 from bayesvisc.equations.kojima import viscosity_in_solution as equation_17
 from bayesvisc.errors import InputError, unknown
 from bayesvisc.inference.weights import weighted_quantiles
 from bayesvisc.model.points import density_at
 from bayesvisc.prediction.forecast import Forecast
+from bayesvisc.prediction.grades import grades
 from bayesvisc.prediction.predictor import Predictor, tails
 from bayesvisc.prediction.states import numbers
 
@@ -20,9 +24,13 @@ LEAST_CHANCE = 0.01
 
 
 def _line(
-    result: Predictor, T: Any, between: Any, basis: str | None, quantity: str | None
+    result: Predictor, T: Any, p: Any, between: Any, basis: str | None, quantity: str | None
 ) -> tuple[Forecast, str]:
     """Draws along a straight line of compositions, and the name of the position on it."""
+    if result.data.one_liquid:
+        raise InputError("The data are of one liquid, so there is nothing to blend.")
+    if np.size(p) != 1:
+        raise InputError(f"p is {p!r}, but this takes one pressure.")
     basis = basis or result.data.basis
     if basis not in BASES:
         raise unknown("basis", basis, BASES)
@@ -35,7 +43,7 @@ def _line(
             f"Give between= (--between) the two blends to mix, each as all {n} of its fractions."
         )
     fractions = ends[0] + STEPS[:, None] * (ends[1] - ends[0])
-    states, _ = result.states({basis: fractions}, T)
+    states, _ = result.states({basis: fractions}, T, p=p)
     name = f"{basis}1" if between is None else "share"
     return result.forecast(states, quantity), name
 
@@ -62,11 +70,40 @@ def _vertex(curve: np.ndarray, top: np.ndarray) -> np.ndarray:
     return (before - after) / (2 * curvature - 1e-300)
 
 
+def _grade(name: str, T: Any, quantity: str | None) -> tuple[float, float, str]:
+    """The viscosity, temperature and quantity that a grade stands for."""
+    viscosity = grade_viscosity(name)
+    asked = [parse_temperature(one) for one in np.ravel(GRADING_TEMPERATURE if T is None else T)]
+    if not np.allclose(asked, GRADING_TEMPERATURE, atol=SAME_ISOTHERM) or quantity not in (
+        None,
+        "nu",
+    ):
+        raise InputError(f"{name} is a kinematic viscosity at 40 °C. Leave out T= and quantity=.")
+    return viscosity, GRADING_TEMPERATURE, "nu"
+
+
+def oil_grades(
+    result: Predictor, x: Any = None, *, w: Any = None, phi: Any = None, level: float = 0.9
+) -> pd.DataFrame:
+    """Each blend's viscosity at 40 and 100 °C (`nu40`, `nu100`) and viscosity index (`VI`, by ASTM
+    D2270), with their intervals.
+
+    `ISO_VG` is the nearest grade of ISO 3448, and `probability` the chance of lying within a tenth
+    of it, as the grade demands. The composition is as for `predict`.
+    """
+    composition = {"x": x, "w": w, "phi": phi}
+    states, _ = result.states(composition, GRADING_TEMPERATURE)
+    result.states(composition, HOT_TEMPERATURE)  # for its refusal or its warning
+    blends = states.to_frame().drop(columns="T [K]")
+    return blends.join(grades(result, states.conditions, level))
+
+
 def find_blend(
     result: Predictor,
-    target: float,
+    target: float | str,
     T: Any = None,
     *,
+    p: Any = None,
     between: Any = None,
     basis: str | None = None,
     quantity: str | None = None,
@@ -77,12 +114,14 @@ def find_blend(
     `probability` is the chance that the curve crosses the target in that direction at all, and
     `attrs["probability_none"]` that it does in neither; `attrs["range"]` is the median curve's. The
     position is component 1's fraction in `basis`; or, with `between` giving two blends as rows of
-    fractions, the second's share.
+    fractions, the second's share. The target may be a grade, such as "VG 46".
     """
+    if isinstance(target, str) and target.strip()[:1].isalpha():
+        target, T, quantity = _grade(target, T, quantity)
     goal = numbers("target", target)
     if goal.size != 1 or goal <= 0:
         raise InputError(f"target is {target!r}, but it must be one viscosity above 0.")
-    draws, name = _line(result, T, between, basis, quantity)
+    draws, name = _line(result, T, p, between, basis, quantity)
     weights = draws.weights / draws.weights.sum()
     gap = draws.curve - np.log(goal)
     rising = (gap[:, :-1] < 0) & (gap[:, 1:] >= 0)
@@ -110,6 +149,7 @@ def find_extremum(
     result: Predictor,
     T: Any = None,
     *,
+    p: Any = None,
     between: Any = None,
     basis: str | None = None,
     quantity: str | None = None,
@@ -120,7 +160,7 @@ def find_extremum(
     `probability_inside` is the chance that it lies at a mixture, and not at either end. The
     arguments are `find_blend`'s.
     """
-    draws, name = _line(result, T, between, basis, quantity)
+    draws, name = _line(result, T, p, between, basis, quantity)
     every_draw = np.arange(len(draws.curve))
     rows = {}
     for kind, sign in (("maximum", 1), ("minimum", -1)):
@@ -177,7 +217,13 @@ def probability_within(
 
 
 def viscosity_in_solution(
-    result: Predictor, component: str | int, x: Any, T: Any = None, *, level: float = 0.9
+    result: Predictor,
+    component: str | int,
+    x: Any,
+    T: Any = None,
+    *,
+    p: Any = None,
+    level: float = 0.9,
 ) -> pd.DataFrame:
     """Kojima's eq. 17: one liquid's dynamic viscosity within a binary, in mPa s, if the other stays
     as it is pure.
@@ -195,7 +241,7 @@ def viscosity_in_solution(
     other = 1 - index
 
     # The mixtures and then the other liquid pure, in one forecast, so that they share their draws.
-    states, _ = result.states({"x": x}, T)
+    states, _ = result.states({"x": x}, T, p=p)
     both = Conditions.joined([states.conditions, states.conditions.pure(other)])
     density = density_at(recipe, both)
     V, V_other = np.split(both.fractions @ recipe.molar_masses / density, 2)

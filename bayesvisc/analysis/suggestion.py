@@ -1,5 +1,6 @@
 """What to measure next."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from bayesvisc.data.conditions import Conditions, lattice
 from bayesvisc.errors import InputError, unknown, warn
 from bayesvisc.inference.weights import log_sum_exp
 from bayesvisc.model.priors import normal
+from bayesvisc.model.recipe import Recipe
 from bayesvisc.prediction.forecast import Forecast, forecast
 from bayesvisc.prediction.predictor import Predictor
 from bayesvisc.prediction.states import States, make_states
@@ -25,8 +27,16 @@ MOST_RIVALS = 5
 OUTCOMES = 40  # quantiles of a measurement, over which its information is averaged
 
 
-def _candidates(result: Predictor, x: Any, T: Any) -> States:
-    """Each composition at each temperature."""
+def _temperatures(recipe: Recipe) -> np.ndarray:
+    """Some of those measured; for one liquid, others between them."""
+    if recipe.n_components == 1:
+        return np.unique(np.linspace(recipe.knots[0], recipe.knots[-1], 11).round(2))
+    picks = np.linspace(0, len(recipe.knots) - 1, MOST_TEMPERATURES).round().astype(int)
+    return np.array(recipe.knots)[np.unique(picks)]
+
+
+def _candidates(result: Predictor, x: Any, T: Any, p: Any) -> States:
+    """Each composition at each temperature and pressure."""
     recipe = result.shared
     if recipe.needs:
         raise InputError(
@@ -34,18 +44,21 @@ def _candidates(result: Predictor, x: Any, T: Any) -> States:
             "measurement."
         )
     if x is None:
-        x = lattice(recipe.n_components, DIVISIONS.get(recipe.n_components, 3))
-    if T is None:
-        picks = np.linspace(0, len(recipe.knots) - 1, MOST_TEMPERATURES).round().astype(int)
-        T = np.array(recipe.knots)[np.unique(picks)]
-    isotherms = [make_states(recipe, {recipe.basis: x}, one, {}) for one in np.atleast_1d(T)]
+        divisions = DIVISIONS.get(recipe.n_components, 3)
+        x = lattice(
+            recipe.n_components, min(divisions, 10) if recipe.follows_pressure else divisions
+        )
+    if p is None:
+        p = recipe.spread_of_pressures(3)
+    states = product(np.atleast_1d(_temperatures(recipe) if T is None else T), np.atleast_1d(p))
+    isotherms = [make_states(recipe, {recipe.basis: x}, one, {"p": at}) for one, at in states]
     count = sum(map(len, isotherms))
     if count > MOST_CANDIDATES:
         raise InputError(
             f"There are {count} candidates, and the limit is {MOST_CANDIDATES}. Give fewer x or T."
         )
     every = Conditions.joined([isotherm.conditions for isotherm in isotherms])
-    return result.states({recipe.basis: every.fractions}, every.temperature)[0]
+    return result.states({recipe.basis: every.fractions}, every.temperature, p=every.pressure)[0]
 
 
 def _moments(draws: Forecast) -> tuple[np.ndarray, np.ndarray, float]:
@@ -129,19 +142,25 @@ def _discriminating(result: Predictor, states: States, count: int) -> dict[int, 
 
 @progress.step("Weighing the candidates")
 def suggest(
-    result: Predictor, goal: str = "predict", count: int = 1, *, x: Any = None, T: Any = None
+    result: Predictor,
+    goal: str = "predict",
+    count: int = 1,
+    *,
+    x: Any = None,
+    T: Any = None,
+    p: Any = None,
 ) -> pd.DataFrame:
     """The next `count` measurements to make, best first, with what each is expected to read.
 
     With goal "predict", `gain` is the share of the curve's present variance that the measurement
     should remove. With "discriminate", it is the information in bits on which of the leading
     equations is right. The candidates are each of `x` (in the data's own kind of fraction) at each
-    of `T`: by default a grid at the measured temperatures.
+    of `T` and `p`: by default a grid at the measured temperatures, over the measured pressures.
     """
     if goal not in GOALS:
         raise unknown("goal", goal, GOALS)
     result.members()  # isotherms that were fitted apart refuse here
-    states = _candidates(result, x, T)
+    states = _candidates(result, x, T, p)
     if not isinstance(count, int | np.integer) or not 1 <= count <= len(states):
         raise InputError(
             f"count is {count!r}, but it must be a whole number from 1 to {len(states)}."
@@ -156,7 +175,9 @@ def suggest(
         )
         warn([note])
     table = result.intervals(states.select(points))
-    if result.data.basis == "x" and result.shared.molar_masses:  # what is weighed out
+    if (
+        result.data.basis == "x" and result.shared.molar_masses and not result.data.one_liquid
+    ):  # what is weighed out
         by_mass = states.conditions.select(points).to("w", result.shared.liquids)
         for i, w in enumerate(by_mass.fractions.T):
             table.insert(result.shared.n_components + i, f"w{i + 1}", w)

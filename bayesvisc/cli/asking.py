@@ -3,14 +3,18 @@
 import argparse
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import bayesvisc as bv
 from bayesvisc.cli.output import print_json
-from bayesvisc.cli.values import every_combination, is_range, numbers, temperatures
+from bayesvisc.cli.values import every_combination, is_range, numbers, pressures, temperatures
 from bayesvisc.data.conditions import BASES
-from bayesvisc.data.dataset import SHOWN_UNITS
 from bayesvisc.errors import InputError, unknown, warn
+from bayesvisc.prediction.predictor import unit_of
+from bayesvisc.results import display
+
+MOST_GRADED = 25  # blends
 
 
 def _one_model(result: Any, model: str) -> Any:
@@ -29,19 +33,59 @@ def load(args: argparse.Namespace) -> Any:
     return result if args.model is None else _one_model(result, args.model)
 
 
+def asked_unit(args: argparse.Namespace, result: Any) -> str:
+    by_grade = isinstance(getattr(args, "target", None), str)
+    return unit_of("nu" if by_grade else getattr(args, "quantity", None) or result.data.quantity)
+
+
+def legend(unit: str, result: Any) -> str:
+    first = "" if result.data.one_liquid else f" Component 1 is {result.data.components[0].name}."
+    return f"Viscosities are in {unit}.{first}"
+
+
+def grades_of(args: argparse.Namespace, result: Any, table: pd.DataFrame) -> pd.DataFrame | None:
+    """For oils: the viscosity index and the grade of the blends that a table has."""
+    recipe = result.shared
+    if not (recipe.oils and recipe.model_error) or recipe.isothermal or table.empty:
+        return None
+    basis = getattr(args, "basis", None) or recipe.basis
+    if "share" in table:
+        start, end = np.array(numbers("between", args.between))
+        blends = start + table["share"].to_numpy()[:, None] * (end - start)
+    else:
+        columns = table.filter(regex=rf"^{basis}[0-9]$")
+        blends = columns.drop_duplicates().to_numpy() if columns.size else np.ones((1, 1))
+    if len(blends) > MOST_GRADED:
+        return None
+    return bv.oil_grades(result, level=args.level, **{basis: blends})
+
+
+def grades_text(grades: pd.DataFrame) -> str:
+    blends = grades.filter(regex=r"^(x|w|phi)[0-9]$").map("{:.4g}".format)
+    return blends.join(display.grades_table(grades)).to_string(index=False)
+
+
 def _show(
-    args: argparse.Namespace, result: Any, table: pd.DataFrame, footer: str, **facts: Any
+    args: argparse.Namespace,
+    result: Any,
+    table: pd.DataFrame,
+    footer: str,
+    grades: pd.DataFrame | None = None,
+    **facts: Any,
 ) -> None:
-    unit = SHOWN_UNITS[getattr(args, "quantity", None) or result.data.quantity]
+    unit = asked_unit(args, result)
     warn(note.text for note in result.bearing_on_predictions())
     labelled = bool(table.index.name)
     if args.json:
+        facts |= {} if grades is None else {"grades": grades}
         print_json({"unit": unit, **facts, "rows": table.reset_index(drop=not labelled)})
         return
     if len(table):
         print(table.to_string(index=labelled, float_format="{:.5g}".format), end="\n\n")
     print(footer)
-    print(f"Viscosities are in {unit}. Component 1 is {result.data.components[0].name}.")
+    print(legend(unit, result))
+    if grades is not None:
+        print(f"\n{grades_text(grades)}")
 
 
 def prediction(
@@ -66,15 +110,17 @@ def predict(args: argparse.Namespace) -> None:
     result = load(args)
     flags = ("x", "w", "phi", "rho", "u", "pure")
     states = {flag: numbers(flag, getattr(args, flag)) for flag in flags}
-    states["T"] = temperatures(args)
-    words = [word for flag in (*BASES, "T") for word in getattr(args, flag) or ()]
+    states |= {"T": temperatures(args), "p": pressures(args)}
+    words = [word for flag in (*BASES, "T", "p") for word in getattr(args, flag) or ()]
     table, footer = prediction(args, result, every_combination(states, any(map(is_range, words))))
-    _show(args, result, table, footer, level=args.level, warnings=table.attrs["warnings"])
+    grades = grades_of(args, result, table)
+    _show(args, result, table, footer, grades, level=args.level, warnings=table.attrs["warnings"])
 
 
 def _line(args: argparse.Namespace) -> dict[str, Any]:
     return {
         "T": temperatures(args),
+        "p": pressures(args),
         "between": numbers("between", args.between),
         "basis": args.basis,
         "quantity": args.quantity,
@@ -82,11 +128,14 @@ def _line(args: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-def blend_footer(target: float, table: pd.DataFrame) -> str:
+def blend_footer(target: float | str, table: pd.DataFrame) -> str:
     percent_none = 100 * table.attrs["probability_none"]
     lowest, highest = table.attrs["range"]
+    wanted = (
+        f"the viscosity of {target}" if isinstance(target, str) else f"a viscosity of {target:g}"
+    )
     return (
-        f"The chance that no blend has a viscosity of {target:g} is {percent_none:.0f} %. "
+        f"The chance that no blend has {wanted} is {percent_none:.0f} %. "
         f"The blends run from {lowest:.4g} to {highest:.4g}."
     )
 
@@ -94,7 +143,10 @@ def blend_footer(target: float, table: pd.DataFrame) -> str:
 def blend(args: argparse.Namespace) -> None:
     result = load(args)
     table = bv.find_blend(result, args.target, **_line(args))
-    _show(args, result, table, blend_footer(args.target, table), level=args.level, **table.attrs)
+    footer = blend_footer(args.target, table)
+    _show(
+        args, result, table, footer, grades_of(args, result, table), level=args.level, **table.attrs
+    )
 
 
 def extremum(args: argparse.Namespace) -> None:
@@ -107,7 +159,7 @@ def extremum(args: argparse.Namespace) -> None:
 def suggest(args: argparse.Namespace) -> None:
     result = load(args)
     x = numbers("x", args.x)
-    table = bv.suggest(result, args.goal, args.count, x=x, T=temperatures(args))
+    table = bv.suggest(result, args.goal, args.count, x=x, T=temperatures(args), p=pressures(args))
     if args.goal == "predict":
         gain = "the share of the curve's variance that it should remove"
     else:

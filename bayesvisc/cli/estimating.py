@@ -8,16 +8,23 @@ import numpy as np
 import pandas as pd
 
 import bayesvisc as bv
-from bayesvisc.cli.asking import blend_footer, prediction
+from bayesvisc.cli.asking import (
+    asked_unit,
+    blend_footer,
+    grades_of,
+    grades_text,
+    legend,
+    prediction,
+)
 from bayesvisc.cli.output import check_outputs, print_json, wrote
 from bayesvisc.cli.reading import read_options
-from bayesvisc.cli.values import numbers, temperatures
+from bayesvisc.cli.values import numbers, pressures, temperatures
 from bayesvisc.data.conditions import BASES, lattice
-from bayesvisc.data.dataset import SHOWN_UNITS
 from bayesvisc.errors import InputError
 from bayesvisc.reading.sources import bundled_paths
 from bayesvisc.results import display
 
+Guess = bv.Estimate | bv.Fit  # the latter for oils
 DIVISIONS = 10  # of a binary's table, where no composition is asked for
 
 
@@ -42,32 +49,36 @@ def _pure(words: list[str] | None) -> list[float | None] | None:
     return [None if part.lower() == "none" else numbers("pure", [part])[0] for part in parts]
 
 
-def _composition(args: argparse.Namespace, n: int) -> dict[str, Any]:
+def _composition(args: argparse.Namespace, data: bv.Dataset) -> dict[str, Any]:
     asked = {basis: numbers(basis, getattr(args, basis)) for basis in BASES}
     if any(asked.values()):
         return asked
-    return {args.basis or "x": lattice(2, DIVISIONS) if n == 2 else np.full((1, n), 1 / n)}
+    n = len(data.components)
+    return {args.basis or data.basis: lattice(2, DIVISIONS) if n == 2 else np.full((1, n), 1 / n)}
 
 
-def _predictions(args: argparse.Namespace, result: bv.Estimate) -> tuple[pd.DataFrame, str]:
+def _predictions(args: argparse.Namespace, result: Guess) -> tuple[pd.DataFrame, str]:
     """Each composition at each temperature."""
-    composition = _composition(args, len(result.data.components))
+    composition = _composition(args, result.data)
     asked = temperatures(args) or result.recipe.knots
-    parts = [prediction(args, result, composition | {"T": T}) for T in asked]
+    parts = [prediction(args, result, composition | {"T": T, "p": pressures(args)}) for T in asked]
     return pd.concat([table for table, _ in parts], ignore_index=True), parts[0][1]
 
 
-def _blends(args: argparse.Namespace, result: bv.Estimate) -> tuple[pd.DataFrame, str]:
+def _blends(args: argparse.Namespace, result: Guess) -> tuple[pd.DataFrame, str]:
     if any(getattr(args, basis) for basis in BASES) or len(args.T or ()) > 1:
         raise InputError("--target finds the composition at one --T. Leave out --x, --w and --phi.")
-    line = {"between": numbers("between", args.between), "basis": args.basis}
+    line = {"between": numbers("between", args.between), "basis": args.basis, "p": pressures(args)}
     table = bv.find_blend(result, args.target, quantity=args.quantity, level=args.level, **line)
     return table, blend_footer(args.target, table)
 
 
-def _record(result: bv.Estimate, level: float) -> dict[str, Any]:
+def _record(result: Guess, level: float) -> dict[str, Any]:
+    names = [component.name for component in result.data.components]
+    if isinstance(result, bv.Fit):
+        return {"components": names, "summary": result.summary(level), "warnings": result.warnings}
     return {
-        "components": [component.name for component in result.data.components],
+        "components": names,
         "reference_temperature": result.reference_temperature,
         "liquids": result.liquids,
         "summary": result.summary(level),
@@ -75,6 +86,15 @@ def _record(result: bv.Estimate, level: float) -> dict[str, Any]:
         "measured_pairs": result.measured_pairs,
         "warnings": result.warnings,
     }
+
+
+def _description(result: Guess) -> list[display.Block]:
+    if isinstance(result, bv.Estimate):
+        return result.describe(notes=False)
+    basis = (
+        "Measured blends correct ASTM D7152." if result.data.has_blends else display.UNMEASURED_OILS
+    )
+    return [f"{result.data.headline}. {basis}", *result.pure_grades()]
 
 
 def estimate(args: argparse.Namespace) -> None:
@@ -87,13 +107,15 @@ def estimate(args: argparse.Namespace) -> None:
         wrote(result.save(args.out))
     if args.report:
         wrote(bv.report(result, args.report))
-    unit = SHOWN_UNITS[args.quantity or result.data.quantity]
+    unit = asked_unit(args, result)
+    grades = grades_of(args, result, table)
     if args.json:
         answer = {"unit": unit, "level": args.level, "rows": table}
+        answer |= {} if grades is None else {"grades": grades}
         print_json(table.attrs | answer | _record(result, args.level))
         return
-    headline, *details = result.describe(notes=False)
+    headline, *details = _description(result)
     answer_text = table.to_string(index=False, float_format="{:.5g}".format) if len(table) else ""
-    units = f"Viscosities are in {unit}. Component 1 is {result.data.components[0].name}."
-    parts = [headline, answer_text, f"{footer}\n{units}", display.as_text(details)]
+    parts = [display.as_text([headline]), answer_text, f"{footer}\n{legend(unit, result)}"]
+    parts += ["" if grades is None else grades_text(grades), display.as_text(details)]
     print("\n\n".join(filter(None, parts)))

@@ -11,8 +11,10 @@ EXAMPLE = """examples:
   bayesvisc compare mixture.csv --report report.html --out comparison.nc
   bayesvisc predict comparison.nc --x 0.25 0.5 --T 37.8C
   bayesvisc paper mixture.csv --out manuscript
-  bayesvisc estimate ethanol water --w 0.3 --T 35C"""
+  bayesvisc estimate ethanol water --w 0.3 --T 35C
+  bayesvisc estimate oils.csv --target VG46"""
 DATA = "a CSV, text, xlsx or ThermoML file, '-' for standard input, or a bundled data set's name"
+PRESSURES = "in MPa, as 600bar, or a range as 10:100:10"
 Parser = argparse.ArgumentParser
 
 
@@ -58,7 +60,9 @@ def _inference(parser: Parser, engine: str, several: bool) -> None:
     )
     parser.add_argument("--noise", help="default, or normal for independent errors alone")
     parser.add_argument(
-        "--temperature-law", metavar="LAW", help="andrade (the default), straight, vft or walther"
+        "--temperature-law",
+        metavar="LAW",
+        help="andrade (the default), straight, vft, walther, or d341 (that for oils)",
     )
     text = "what informs the flexible model: all-pairs (the default), other-pairs or none"
     parser.add_argument("--knowledge", metavar="WHICH", help=text)
@@ -109,7 +113,11 @@ def _batch(commands: Any) -> None:
     )
     _inference(batch, "direct", several=True)
     batch.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    add_read_options(batch)
+    add_read_options(batch, every=True)
+
+
+def _target(word: str) -> float | str:
+    return word if word[:1].isalpha() else float(word)
 
 
 def _blends(parser: Parser) -> None:
@@ -128,12 +136,15 @@ def _blends(parser: Parser) -> None:
 def _estimating(commands: Any) -> Parser:
     text = "estimate blends that nobody has measured, from the molecules"
     estimate = _command(commands, "estimate", "estimating", text, None)
-    text = "two or more names, CAS numbers, SMILES or InChI; or one table of the pure liquids"
+    text = (
+        "two or more names, CAS numbers, SMILES or InChI; or one table of the pure liquids or oils"
+    )
     estimate.add_argument("liquids", nargs="+", metavar="LIQUID", help=text)
     _blends(estimate)
     text = "your own pure viscosities at the first T, in mPa s; 'none' for one to be looked up"
     estimate.add_argument("--pure", nargs="+", help=text)
-    estimate.add_argument("--target", type=float, help="find the blends that have this viscosity")
+    text = "find the blends that have this viscosity, or this grade, such as VG46"
+    estimate.add_argument("--target", type=_target, help=text)
     text = "all-pairs (the default), or other-pairs to leave the mixture's own out"
     estimate.add_argument("--knowledge", default="all-pairs", metavar="WHICH", help=text)
     estimate.add_argument("--out", metavar="FILE.nc", help="save the result")
@@ -157,7 +168,8 @@ def _asking(commands: Any) -> None:
 
     text = "find the blends that have a target viscosity"
     blend = _command(commands, "blend", "asking", text, "result")
-    blend.add_argument("--target", type=float, required=True, help="in mPa s or mm2/s, as the data")
+    text = "in mPa s or mm2/s, as the data; or a grade, such as VG46"
+    blend.add_argument("--target", type=_target, required=True, help=text)
 
     text = "find the highest and the lowest viscosity"
     extremum = _command(commands, "extremum", "asking", text, "result")
@@ -170,7 +182,7 @@ def _asking(commands: Any) -> None:
         parser.add_argument(
             "--level", type=float, default=0.9, help="of the intervals; default 0.9"
         )
-        parser.add_argument("--quantity", help="eta or nu (default: the one measured)")
+        parser.add_argument("--quantity", help="eta, nu or SUS (default: the one measured)")
 
     suggest = _command(commands, "suggest", "asking", "say what to measure next", "result")
     suggest.add_argument(
@@ -186,6 +198,7 @@ def _asking(commands: Any) -> None:
         parser.add_argument(
             "--T", nargs="+", help="in K, as 37.8C or 100F, or a range as 20C:50C:10; --T=-5C"
         )
+        parser.add_argument("--p", nargs="+", help=PRESSURES + " (default: the atmosphere's)")
 
 
 def _writing(commands: Any) -> None:
@@ -204,11 +217,11 @@ def _writing(commands: Any) -> None:
     export.add_argument(
         "--divisions",
         type=int,
-        default=20,
         metavar="N",
-        help="of the grid's composition axis; default 20",
+        help="of the grid's composition axis; default 20, or 4 for five or more liquids",
     )
     export.add_argument("--T", nargs="+", help="the grid's temperatures (default: those measured)")
+    export.add_argument("--p", nargs="+", help=f"the grid's pressures, {PRESSURES}")
     text = "a workbook with the constants in cells and a live formula"
     export.add_argument("--workbook", metavar="FILE.xlsx", help=text)
     export.add_argument("--draws", metavar="FILE.nc", help="posterior draws, for xarray")
@@ -223,7 +236,7 @@ def _writing(commands: Any) -> None:
 def _inspecting(commands: Any) -> None:
     text = "show how a file is understood, without fitting"
     inspect = _command(commands, "inspect", "reading", text, "data")
-    add_read_options(inspect)
+    add_read_options(inspect, every=True)
 
 
 def _listing(commands: Any) -> None:

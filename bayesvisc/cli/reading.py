@@ -36,17 +36,21 @@ SINGLES = {
     "sheet": ("SHEET", "a workbook's sheet, by name or by number from 1"),
     "decimal": ("MARK", "'point' or 'comma', where the numbers leave it open"),
     "encoding": ("NAME", "of a text file, where it is guessed wrongly: cp1251"),
+    "pressures": ("WHICH", "'all' to keep the rows at every pressure, and not only 'ambient' ones"),
 }
 
 
-def add_read_options(parser: argparse.ArgumentParser) -> None:
-    """Add a flag for each option of `bayesvisc.read`."""
+def add_read_options(parser: argparse.ArgumentParser, every: bool = False) -> None:
+    """Add a flag for each option of `bayesvisc.read`, or with `every` of `read_all`."""
     group = parser.add_argument_group("reading the data")
     for name, (metavar, text) in LISTS.items():
         flag = "--" + name.replace("_", "-")
         group.add_argument(flag, nargs="+", action="extend", metavar=metavar, help=text)
     for name, (metavar, text) in SINGLES.items():
         group.add_argument(f"--{name}", metavar=metavar, help=text)
+    if every:
+        text = "take a ThermoML file's pure liquids too"
+        group.add_argument("--pure-liquids", action="store_true", default=None, help=text)
 
 
 def _list_option(name: str, words: list[str]) -> str | list[str]:
@@ -63,7 +67,7 @@ def _list_option(name: str, words: list[str]) -> str | list[str]:
 def read_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords for `bayesvisc.read` that the flags give."""
     options = {}
-    for name in LISTS | SINGLES:
+    for name in (*LISTS, *SINGLES, "pure_liquids"):
         value = getattr(args, name, None)
         if value is not None:
             options[name] = _list_option(name, value) if name in LISTS else value

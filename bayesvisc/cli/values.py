@@ -1,12 +1,13 @@
-"""The words after a flag become numbers, rows of numbers and temperatures."""
+"""The words after a flag become numbers, rows of numbers, temperatures and pressures."""
 
 import argparse
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from bayesvisc.data.conditions import BASES
-from bayesvisc.data.units import parse_temperature
+from bayesvisc.data.units import parse_pressure, parse_temperature
 from bayesvisc.errors import InputError
 
 MOST_STEPS = 2000
@@ -47,6 +48,24 @@ def temperatures(args: argparse.Namespace) -> list[float] | None:
     return found or None
 
 
+def _pressure_range(word: str) -> list[float]:
+    """A bare step or start is in the unit of the end."""
+    unit = word.split(":")[1].lstrip("0123456789.")
+    parts = [part + unit if part[-1:].isdigit() else part for part in word.split(":")]
+    if len(parts) != 3:
+        raise InputError(f"--p is {word!r}, but a range is written as 10:100:10 or 0:600bar:50.")
+    start, end, step = map(parse_pressure, parts)
+    zero = parse_pressure("0" + parts[2].lstrip("0123456789."))  # a gauge's is not 0
+    return _steps(word, start, end, step - zero)
+
+
+def pressures(args: argparse.Namespace) -> list[float] | None:
+    found: list[float] = []
+    for word in args.p or ():
+        found += _pressure_range(word) if is_range(word) else [parse_pressure(word)]
+    return found or None
+
+
 def _entries(word: str) -> list[Any]:
     if is_range(word):
         start, end, step = map(float, word.split(":"))
@@ -69,11 +88,10 @@ def numbers(flag: str, words: list[str] | None) -> Any:
 
 
 def every_combination(states: dict[str, Any], has_range: bool) -> dict[str, Any]:
-    """Each blend at each temperature. Two plain lists of one length stay paired."""
-    T = states["T"] or []
-    blends = {basis: states[basis] for basis in BASES if states[basis]}
-    count = max(map(len, blends.values()), default=0)
-    if len(T) < 2 or count < 2 or (count == len(T) and not has_range):
+    """Each blend at each temperature and pressure. Plain lists of one length stay paired."""
+    lists = {name: states[name] for name in ("p", "T", *BASES) if len(states[name] or ()) > 1}
+    lengths = set(map(len, lists.values()))
+    if len(lists) < 2 or (len(lengths) == 1 and not has_range):
         return states
-    repeated = {basis: given * len(T) for basis, given in blends.items()}
-    return states | repeated | {"T": np.repeat(T, count).tolist()}
+    columns = zip(*product(*lists.values()), strict=True)
+    return states | {name: list(column) for name, column in zip(lists, columns, strict=True)}

@@ -7,7 +7,7 @@ from typing import Any
 import bayesvisc as bv
 from bayesvisc.cli.asking import load
 from bayesvisc.cli.output import check_outputs, print_json, wrote
-from bayesvisc.cli.values import temperatures
+from bayesvisc.cli.values import pressures, temperatures
 from bayesvisc.data.dataset import SHOWN_UNITS
 from bayesvisc.errors import InputError, warn
 from bayesvisc.files import write_atomically
@@ -75,7 +75,7 @@ def _write_files(args: argparse.Namespace, result: Any) -> dict[str, Any]:
         table = bv.journal_table(result)
         written["table"] = wrote(bv.write_table(table, args.table))
     if args.grid:
-        grid = bv.prediction_grid(result, args.divisions, temperatures(args))
+        grid = bv.prediction_grid(result, args.divisions, temperatures(args), p=pressures(args))
         written["grid"] = wrote(bv.write_table(grid, args.grid))
     if args.workbook:
         written["workbook"] = wrote(bv.write_workbook(result, args.workbook))

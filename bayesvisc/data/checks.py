@@ -43,6 +43,16 @@ def checked_temperature(given: Any, rows: np.ndarray) -> np.ndarray:
     return _read_only(temperature)
 
 
+def checked_pressure(given: Any, rows: np.ndarray) -> np.ndarray | None:
+    if given is None:
+        return None
+    pressure = _column("pressure", given, len(rows))
+    low, high = POSSIBLE["p"]
+    rule = f"it must lie between {low:g} and {high:g} MPa. Give every row's in MPa"
+    _refuse(~_is_possible("p", pressure), rows, "the pressure", pressure, rule)
+    return _read_only(pressure)
+
+
 def checked_fractions(given: Any, basis: Any, components: int, rows: np.ndarray) -> np.ndarray:
     """Rounded fractions are scaled to a sum of 1, as the reader scales them."""
     if not isinstance(basis, str) or basis not in BASES:

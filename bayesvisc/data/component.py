@@ -36,9 +36,8 @@ def checked_components(given: Any) -> tuple[Component, ...]:
             )
         _check_constant(component.name, "molar mass", component.molar_mass, MOLAR_MASS, "g/mol")
         _check_constant(component.name, "density", component.density, POSSIBLE["rho"], "kg/m3")
-    if len(components) < 2:
-        names = [component.name for component in components]
-        raise InputError(f"components holds {names}, but a mixture needs two or more. List all.")
+    if not components:
+        raise InputError("components is empty. List every liquid.")
     return components
 
 

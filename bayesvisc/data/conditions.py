@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesvisc.data.limits import AMBIENT_PRESSURE, ATMOSPHERIC, SAME_PRESSURE
 from bayesvisc.errors import InputError
 
 BASES = {"x": "mole fraction", "w": "mass fraction", "phi": "volume fraction"}
@@ -24,7 +25,7 @@ class Liquids:
 
 @dataclass(frozen=True, eq=False)
 class Conditions:
-    """Some points of composition and temperature, as NumPy arrays of numbers or of symbols.
+    """Points of composition, temperature and pressure, as arrays of numbers or of symbols.
 
     >>> blend = Conditions(np.array([[0.5, 0.5]]), np.array([298.15]))
     >>> blend.to("w", Liquids(np.array([20.0, 60.0]))).fractions
@@ -34,24 +35,39 @@ class Conditions:
     fractions: np.ndarray  # (point, component), each row summing to 1
     temperature: np.ndarray  # K
     basis: str = "x"  # a key of BASES
+    pressure: np.ndarray | None = None  # MPa; None where it is not stated, and so atmospheric
 
     @classmethod
-    def isotherm(cls, fractions: np.ndarray, temperature: float, basis: str) -> "Conditions":
-        return cls(fractions, np.full(len(fractions), temperature), basis)
+    def isotherm(
+        cls, fractions: np.ndarray, temperature: float, basis: str, pressure: float | None = None
+    ) -> "Conditions":
+        return cls(fractions, np.full(len(fractions), temperature), basis).at_pressure(pressure)
 
     @classmethod
     def joined(cls, parts: Sequence["Conditions"]) -> "Conditions":
         """One after another. The parts have one basis."""
         fractions = np.vstack([part.fractions for part in parts])
         temperature = np.concatenate([part.temperature for part in parts])
-        return cls(fractions, temperature, parts[0].basis)
+        stated = any(part.pressure is not None for part in parts)
+        pressure = np.concatenate([part.pressures for part in parts]) if stated else None
+        return cls(fractions, temperature, parts[0].basis, pressure)
 
     def __len__(self) -> int:
         return len(self.temperature)
 
     def select(self, points: Any) -> "Conditions":
         """The points that a mask, a slice or an array of positions picks."""
-        return Conditions(self.fractions[points], self.temperature[points], self.basis)
+        pressure = None if self.pressure is None else self.pressure[points]
+        return Conditions(self.fractions[points], self.temperature[points], self.basis, pressure)
+
+    @property
+    def pressures(self) -> np.ndarray:
+        """In MPa, stated or not."""
+        return np.full(len(self), ATMOSPHERIC) if self.pressure is None else self.pressure
+
+    def at_pressure(self, pressure: float | None) -> "Conditions":
+        """The same blends and temperatures."""
+        return replace(self, pressure=None if pressure is None else np.full(len(self), pressure))
 
     def at_temperature(self, temperature: float) -> "Conditions":
         """The same blends."""
@@ -105,7 +121,18 @@ class Conditions:
     def to_frame(self) -> pd.DataFrame:
         """Under headers that `bayesvisc.read` takes back."""
         columns = {f"{self.basis}{i}": values for i, values in enumerate(self.fractions.T, 1)}
-        return pd.DataFrame(columns | {"T [K]": self.temperature})
+        if len(columns) == 1:  # one liquid has no composition
+            columns = {}
+        columns["T [K]"] = self.temperature
+        if self.pressure is not None:
+            columns["p [MPa]"] = self.pressure
+        return pd.DataFrame(columns)
+
+
+def same_pressure(first: Any, second: Any) -> Any:
+    """Whether two, in MPa, are too close to matter to a viscosity."""
+    nearness = np.maximum(AMBIENT_PRESSURE, SAME_PRESSURE * np.minimum(first, second))
+    return np.abs(first - second) < nearness
 
 
 def lattice(n: int, divisions: int) -> np.ndarray:

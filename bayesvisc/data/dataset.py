@@ -1,4 +1,4 @@
-"""The measurements of one mixture: any number of components and temperatures."""
+"""The measurements of one mixture: its liquids, at any temperatures and pressures."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,8 +12,9 @@ import pandas as pd
 
 from bayesvisc.data import checks
 from bayesvisc.data.component import Component, checked_components
-from bayesvisc.data.conditions import Conditions, Liquids
-from bayesvisc.data.limits import UNITS
+from bayesvisc.data.conditions import Conditions, Liquids, same_pressure
+from bayesvisc.data.limits import AMBIENT_PRESSURE, UNITS
+from bayesvisc.data.oils import THINNEST_OIL, are_oils
 from bayesvisc.errors import InputError
 from bayesvisc.notes import Note, behind
 
@@ -39,6 +40,7 @@ class Measurements:
     # Where there are several sources: each row's, as a position in their names.
     origin: np.ndarray | None = field(default=None, kw_only=True)
     origins: tuple[str, ...] = field(default=(), kw_only=True)
+    pressure: np.ndarray | None = field(default=None, kw_only=True)  # MPa; None for atmospheric
 
     def __len__(self) -> int:
         return len(self.temperature)
@@ -55,7 +57,7 @@ class Measurements:
     @property
     def conditions(self) -> Conditions:
         """Where each row was measured."""
-        return Conditions(self.fractions, self.temperature, self.basis)
+        return Conditions(self.fractions, self.temperature, self.basis, self.pressure)
 
     @property
     def liquids(self) -> Liquids:
@@ -84,10 +86,48 @@ class Measurements:
         return np.unique(self.isotherm)
 
     @property
+    def has_viscosity(self) -> np.ndarray:
+        return np.isfinite(self.column(self.quantity))
+
+    @property
+    def ambient(self) -> np.ndarray:
+        """Whether each row is at about the atmosphere's pressure."""
+        return self.conditions.pressures < AMBIENT_PRESSURE
+
+    @property
+    def pressure_range(self) -> list[float]:
+        """The viscosities' lowest and highest; one if those are alike, and none if not stated."""
+        if self.pressure is None:
+            return []
+        pressures = self.pressure[self.has_viscosity]
+        low, high = float(pressures.min()), float(pressures.max())
+        return [float(np.median(pressures))] if same_pressure(low, high) else [low, high]
+
+    @property
+    def several_pressures(self) -> bool:
+        return len(self.pressure_range) > 1
+
+    @property
+    def one_liquid(self) -> bool:
+        return len(self.components) == 1
+
+    @property
+    def lacks_blends(self) -> bool:
+        """Whether it is a mixture of which only the pure liquids were measured."""
+        return not (self.has_blends or self.one_liquid)
+
+    @property
     def has_blends(self) -> bool:
         """Whether any viscosity is of more than one liquid."""
-        measured = np.isfinite(self.column(self.quantity))
-        return bool((self.fractions[measured].max(axis=1) < 1).any())
+        return bool((self.fractions[self.has_viscosity].max(axis=1) < 1).any())
+
+    @property
+    def of_oils(self) -> bool:
+        """Whether the liquids are taken for oils. Whoever gives mole fractions has molecules."""
+        by_mole = self.basis == "x" and not self.one_liquid
+        if by_mole or self.quantity != "nu" or not are_oils(self.components):
+            return False
+        return bool(np.nanmin(self.column("nu")) > THINNEST_OIL)
 
     def column(self, name: str) -> np.ndarray:
         return self.properties.get(name, np.full(len(self), np.nan))
@@ -115,6 +155,7 @@ class Measurements:
             sample=self.sample[rows],
             row=self.row[rows],
             origin=None if self.origin is None else self.origin[rows],
+            pressure=None if self.pressure is None else self.pressure[rows],
         )
 
 
@@ -145,6 +186,7 @@ class Dataset(Measurements):
             "components": components,
             "fractions": fractions,
             "temperature": checks.checked_temperature(self.temperature, rows),
+            "pressure": checks.checked_pressure(self.pressure, rows),
             "properties": checks.checked_properties(self.properties, fractions, rows),
             "uncertainty": checks.checked_uncertainty(self.uncertainty, rows),
             "sample": checks.checked_samples(self.sample, fractions, rows),
@@ -163,8 +205,11 @@ class Dataset(Measurements):
 
     def describe_row(self, position: int) -> str:
         shown = enumerate(self.fractions[position, :-1], 1)
-        composition = ", ".join(f"{self.basis}{i} = {value:.4g}" for i, value in shown)
-        state = f"{composition}, {self.temperature[position]:.2f} K"
+        parts = [f"{self.basis}{i} = {value:.4g}" for i, value in shown]
+        parts.append(f"{self.temperature[position]:.2f} K")
+        if self.pressure is not None:
+            parts.append(f"{self.pressure[position]:.4g} MPa")
+        state = ", ".join(parts)
         measured = f"{self.column(self.quantity)[position]:.5g} {UNITS[self.quantity]}"
         of = f" of {self.origins[self.origin_of_rows[position]]}" if self.origins else ""
         return f"row {self.row[position]}{of} ({measured} at {state})"
@@ -188,9 +233,12 @@ class Dataset(Measurements):
         span = f"{T[0]:g} K"
         if len(T) > 1:
             span = f"{len(T)} temperatures from {T[0]:g} to {T[-1]:g} K"
+        if self.pressure is not None:
+            span += f" and {' to '.join(f'{p:.4g}' for p in self.pressure_range)} MPa"
         sources = len(np.unique(self.origin_of_rows))
         whose = f" from {sources} sources" if sources > 1 else ""
-        return f"{self.name}: {len(self)} rows{whose} at {span}"
+        rows = "1 row" if len(self) == 1 else f"{len(self)} rows"
+        return f"{self.name}: {rows}{whose} at {span}"
 
     def __repr__(self) -> str:
         table = self.to_frame().to_string(max_rows=12, index=False)
@@ -213,7 +261,8 @@ def stacked(parts: Sequence[Dataset], like: Dataset) -> Dataset:
     by_row = ("fractions", "temperature", "uncertainty", "sample", "row")
     columns: dict[str, Any] = {name: joined(name) for name in by_row}
     origin = joined("origin_of_rows") if like.origins else None
-    return replace(like, properties=properties, origin=origin, **columns)
+    pressure = Conditions.joined([part.conditions for part in parts]).pressure
+    return replace(like, properties=properties, origin=origin, pressure=pressure, **columns)
 
 
 def _isotherm_starts(temperature: np.ndarray) -> list[float]:

@@ -1,6 +1,6 @@
 """One smooth density surface, which converts between η and ν in fitting and predicting alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from bayesvisc.data.conditions import Conditions, Liquids
 from bayesvisc.data.dataset import Dataset
+from bayesvisc.data.limits import ATMOSPHERIC
 from bayesvisc.data.substances import pure_density
 
 EXPANSION = 1e-3  # per K; a typical liquid's, used only where nothing else tells
@@ -15,6 +16,18 @@ MEASURED = 2e-4  # a density's relative error, which weighs it in the fit
 LOOKED_UP = 3e-3
 PURE_SIZES = (10, 0.1, 0.02)  # cm³/g; what a pure liquid's three coefficients are shrunk to
 EXCESS_TERMS = 6
+# The terms tᵏ p/(p + B) of a liquid's specific volume. Each has B in MPa, k, a typical liquid's
+# coefficient over its volume, and the size in cm³/g that a departure from that is shrunk to.
+COMPRESSION = [
+    (60, 0, -0.03, 0.1),
+    (60, 1, -0.03, 0.1),
+    (60, 2, 0.0, 0.05),
+    (400, 0, -0.25, 0.2),
+    (400, 1, -0.1, 0.2),
+    (10, 0, 0.0, 0.02),
+    (10, 1, 0.0, 0.02),
+]
+SOLUTE = (2000.0, 0.5)  # kg/m³ that a dissolved solid seems to have, and the relative error
 
 
 @dataclass(frozen=True)
@@ -26,20 +39,38 @@ class DensitySurface:
     excess: list[float]  # the coefficients of `_excess_terms`; empty for additive volumes
     description: str
     looked_up: bool  # whether a pure liquid's density comes from a correlation
+    # For each component, the coefficients of COMPRESSION; empty where the pressure does not vary.
+    compression: list[list[float]] = field(default_factory=list)
+    typical_compression: bool = False  # whether no density was measured under pressure
+    # The specific volumes at which fractions by volume were measured out, if the data are in those.
+    mixed_at: list[float] = field(default_factory=list)
 
     def pure_volumes(self, conditions: Conditions) -> Any:
         """Shaped (point, component)."""
         t = _warmth(conditions, self.reference)
-        return np.stack([a + t * (b + t * c) for a, b, c in self.pure], axis=1)
+        volumes = [a + t * (b + t * c) for a, b, c in self.pure]
+        for i, coefficients in enumerate(self.compression):
+            terms = zip(coefficients, _compression_terms(conditions, t), strict=True)
+            volumes[i] = volumes[i] + sum(a * term for a, term in terms)
+        return np.stack(volumes, axis=1)
 
     def __call__(self, conditions: Conditions, molar_masses: np.ndarray | None) -> Any:
         """The density in kg/m³."""
-        w = _by_mass(conditions, molar_masses).fractions
-        volume = (w * self.pure_volumes(conditions)).sum(axis=1)
+        by_mass = _by_mass(conditions, molar_masses, self.mixed_at)
+        volume = (by_mass.fractions * self.pure_volumes(conditions)).sum(axis=1)
         if self.excess:
-            terms = [term for term, _ in _excess_terms(w, _warmth(conditions, self.reference))]
+            sized = _excess_terms(by_mass, self.reference, bool(self.compression))
+            terms = [term for term, _ in sized]
             volume = volume + sum(a * term for a, term in zip(self.excess, terms, strict=True) if a)
         return 1000 / volume
+
+
+def liquids_of(density: DensitySurface | None, masses: np.ndarray | None, basis: str) -> Liquids:
+    """What converts the fractions of data that are in this basis."""
+    if density and density.mixed_at:
+        return Liquids(masses, lambda _: np.array([density.mixed_at]))
+    by_mass = basis == "w" or masses is not None
+    return Liquids(masses, density.pure_volumes if density and by_mass else None)
 
 
 @dataclass(frozen=True)
@@ -56,21 +87,50 @@ def _warmth(conditions: Conditions, reference: float) -> Any:
     return (conditions.temperature - reference) / 100
 
 
-def _by_mass(conditions: Conditions, molar_masses: np.ndarray | None) -> Conditions:
+def _by_mass(
+    conditions: Conditions, masses: np.ndarray | None, mixed_at: list[float]
+) -> Conditions:
     """Where masses are not to be had, measured densities are smoothed in the data's own basis."""
-    liquids = Liquids(molar_masses)
+    liquids = Liquids(masses, (lambda _: np.array([mixed_at])) if mixed_at else None)
     return conditions.to("w", liquids) if conditions.converts_to("w", liquids) else conditions
 
 
-def _excess_terms(w: Any, t: Any) -> list[tuple[Any, float]]:
+def _compression_terms(conditions: Conditions, t: Any) -> list[Any]:
+    above = conditions.pressures - ATMOSPHERIC
+    return [above / (above + knee) * t**power for knee, power, _, _ in COMPRESSION]
+
+
+def _excess_terms(
+    by_mass: Conditions, reference: float, compressed: bool
+) -> list[tuple[Any, float]]:
     """Each term, with the size in cm³/g that its coefficient is shrunk to."""
+    w = by_mass.fractions
+    t = _warmth(by_mass, reference)
     members = range(w.shape[1])
     terms = []
     for i, j in combinations(members, 2):
         for k in range(EXCESS_TERMS):
             terms.append((w[:, i] * w[:, j] * (w[:, i] - w[:, j]) ** k, 0.1 * 0.6**k))
     terms += [(w[:, i] * w[:, j] * w[:, k], 0.1) for i, j, k in combinations(members, 3)]
-    return terms + [(term * t, size) for term, size in terms]
+    factors = [t, _compression_terms(by_mass, t)[0]] if compressed else [t]
+    return terms + [(term * factor, size) for factor in factors for term, size in terms]
+
+
+def _mixing_volumes(data: Dataset, reference: float) -> list[float]:
+    """For data by volume: each liquid's specific volume, if all are known."""
+    if data.basis != "phi":
+        return []
+    volumes = []
+    for i, component in enumerate(data.components):
+        own = (data.fractions[:, i] == 1) & np.isfinite(data.column("rho")) & data.ambient
+        if component.density:
+            volumes.append(1000 / component.density)
+        elif own.any():
+            nearest = np.abs(data.temperature[own] - reference).argmin()
+            volumes.append(float(1000 / data.column("rho")[own][nearest]))
+        else:
+            return []
+    return volumes
 
 
 def _pure_densities(data: Dataset, reference: float) -> list[_Densities]:
@@ -92,49 +152,79 @@ def _pure_densities(data: Dataset, reference: float) -> list[_Densities]:
     return found
 
 
-def fit_density(data: Dataset, reference: float) -> DensitySurface | None:
-    """From measured densities where there are some; None if a pure liquid's is not determined."""
+def _dissolved(data: Dataset, reference: float, solute: int) -> _Densities:
+    alone = np.eye(len(data.components))[[solute]]
+    density, error = SOLUTE
+    origin = f"{data.components[solute].name} as a typical solute"
+    return _Densities(
+        Conditions.isotherm(alone, reference, "w"), np.array([density]), error, origin
+    )
+
+
+def fit_density(
+    data: Dataset, reference: float, solute: int | None = None
+) -> DensitySurface | None:
+    """From measured densities where there are some; None if a pure liquid's is not determined.
+
+    That of a `solute`, given by its position, need not be.
+    """
     known = np.isfinite(data.column("rho"))
-    conditions = _by_mass(data.conditions, data.molar_masses)
+    mixed_at = _mixing_volumes(data, reference)
+    conditions = _by_mass(data.conditions, data.molar_masses, mixed_at)
     measured = _Densities(conditions.select(known), data.column("rho")[known], MEASURED)
-    pure = _pure_densities(data, reference) if conditions.basis == "w" else []
+    pure = _pure_densities(data, reference) if conditions.basis == "w" or data.one_liquid else []
+    if solute is not None:
+        pure.append(_dissolved(data, reference, solute))
     blocks = [measured, *pure]
     everywhere = Conditions.joined([block.conditions for block in blocks])
     n = len(data.components)
     if len(everywhere) < n or np.linalg.matrix_rank(everywhere.fractions, tol=0.05) < n:
         return None
-
     volumes = 1000 / np.concatenate([block.values for block in blocks])
     errors = np.concatenate([np.full(len(block.values), block.error) for block in blocks])
     mixed = bool((known & (data.fractions.max(axis=1) < 1)).any())
-    warmth = _warmth(everywhere, reference)
-    coefficients = _solve(everywhere.fractions, warmth, volumes, errors, mixed)
-
-    description = "a surface fitted to the measured densities" if mixed else "additive volumes"
+    compressed = data.several_pressures
+    own = _pure_terms(everywhere, reference, volumes.mean(), compressed)
+    shared = _excess_terms(everywhere, reference, compressed) if mixed else []
+    coefficients = _solve(own + [(term, size, 0.0) for term, size in shared], volumes, errors)
+    by_liquid = coefficients[: len(own)].reshape(n, -1)
+    fitted = mixed or (data.one_liquid and not pure)
+    description = "a surface fitted to the measured densities" if fitted else "additive volumes"
     if pure:
         description += f" (pure densities: {', '.join(block.origin for block in pure)})"
     return DensitySurface(
         reference=reference,
-        pure=coefficients[: 3 * n].reshape(n, 3).tolist(),
-        excess=coefficients[3 * n :].tolist(),
+        pure=by_liquid[:, :3].tolist(),
+        excess=coefficients[len(own) :].tolist(),
         description=description,
         looked_up=any(block.error == LOOKED_UP for block in pure),
+        compression=by_liquid[:, 3:].tolist() if compressed else [],
+        typical_compression=compressed and not (known & ~data.ambient).any(),
+        mixed_at=mixed_at,
     )
 
 
-def _solve(
-    w: np.ndarray, t: np.ndarray, volume: np.ndarray, errors: np.ndarray, mixed: bool
-) -> np.ndarray:
+Term = tuple[np.ndarray, float, float]  # its values, and its coefficient's size and typical value
+
+
+def _pure_terms(
+    by_mass: Conditions, reference: float, typical: float, compressed: bool
+) -> list[Term]:
+    """Each liquid's in turn, given a typical specific volume."""
+    t = _warmth(by_mass, reference)
+    centres = [typical, 100 * EXPANSION * typical, 0.0]
+    shapes = [(t**k, size, centres[k]) for k, size in enumerate(PURE_SIZES)]
+    if compressed:
+        terms = zip(_compression_terms(by_mass, t), COMPRESSION, strict=True)
+        shapes += [(term, size, share * typical) for term, (_, _, share, size) in terms]
+    return [
+        (w * shape, size, centre) for w in by_mass.fractions.T for shape, size, centre in shapes
+    ]
+
+
+def _solve(terms: list[Term], volume: np.ndarray, errors: np.ndarray) -> np.ndarray:
     """Ridge regression: what the densities do not determine stays at a typical liquid's value."""
-    n = w.shape[1]
-    terms = [(w[:, i] * t**k, size) for i in range(n) for k, size in enumerate(PURE_SIZES)]
-    if mixed:
-        terms += _excess_terms(w, t)
-    design = np.stack([term for term, _ in terms], axis=1)
-    sizes = np.array([size for _, size in terms])
-    typical = volume.mean()
-    centre = np.zeros(len(sizes))
-    centre[: 3 * n] = np.tile([typical, 100 * EXPANSION * typical, 0], n)
-    scaled = np.vstack([design * sizes / errors[:, None], np.eye(len(sizes))])
-    misses = np.pad((volume - design @ centre) / errors, (0, len(sizes)))
+    columns, sizes, centre = map(np.array, zip(*terms, strict=True))
+    scaled = np.vstack([columns.T * sizes / errors[:, None], np.eye(len(sizes))])
+    misses = np.pad((volume - centre @ columns) / errors, (0, len(sizes)))
     return centre + sizes * np.linalg.lstsq(scaled, misses, rcond=None)[0]

@@ -10,7 +10,9 @@ MAX_CELLS = 2_000_000
 MAX_COMPONENTS = 20
 MAX_SOURCES = 20  # of one mixture
 MAX_LINE = 20_000  # characters
-AMBIENT_PRESSURE = 200.0  # kPa; below this, pressure changes a viscosity by about 0.1 % at most
+ATMOSPHERIC = 0.101325  # MPa
+AMBIENT_PRESSURE = 0.2  # MPa; below this, pressure changes a viscosity by about 0.1 % at most
+SAME_PRESSURE = 0.02  # relative
 MOLAR_MASS = (1, 1e8)  # g/mol
 OVERSHOOT = 5e-4  # of one fraction past 0 or 1
 ROUNDED_SUM = 0.0101  # 0.33 + 0.33 + 0.33
@@ -33,7 +35,7 @@ POSSIBLE: dict[str, tuple[float, float]] = {
     "epsilon": (1, 1000),
     "nu": (1e-4, 1e15),
     "pandey_calc": (1e-4, 1e15),
-    "p": (0, 1e8),
+    "p": (0, 20_000),
 }
 # These settle a missing unit, or the sense of a scaling.
 USUAL = POSSIBLE | dict.fromkeys(("eta", "nu", "pandey_calc"), (0.03, 50_000))

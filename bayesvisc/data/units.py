@@ -1,31 +1,32 @@
 """Units as people write them. They are matched against a table, so no text is ever evaluated."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
-from bayesvisc.data.limits import POSSIBLE
+from bayesvisc.data.limits import ATMOSPHERIC, POSSIBLE
 from bayesvisc.data.spelling import plain
 from bayesvisc.errors import InputError
 
-ATMOSPHERE = 101.325  # kPa
 CELSIUS_BELOW = 200.0  # a bare number below this is not taken for kelvin
 
 
 @dataclass(frozen=True)
 class Unit:
-    """`factor * value + offset` is in K, mPa s, mm2/s, kg/m3, m/s or kPa."""
+    """`factor * value + offset` is in K, mPa s, mm2/s, kg/m3, m/s or MPa."""
 
     quantity: str
     factor: float = 1.0
     offset: float = 0.0
+    saybolt: bool = False  # the values are seconds, which only their temperature converts
 
 
 KELVIN = Unit("T")
 CELSIUS = Unit("T", 1.0, 273.15)
 FAHRENHEIT = Unit("T", 1 / 1.8, 459.67 / 1.8)
+SAYBOLT = Unit("nu", saybolt=True)
 _WHOLE = {
     r"(°|deg(rees?)?)?(k|kelvins?)": KELVIN,
     r"(°|o|0|deg(rees?)?|grad|\ufffd)?(c|celsius|centigrade)|c°": CELSIUS,
@@ -35,20 +36,19 @@ _WHOLE = {
     r"gcm3|gml|gcc": Unit("rho", 1000.0),
     r"mm2s": Unit("nu"),
     r"m2s": Unit("nu", 1e6),
-    r"mpa": Unit("p", 1000.0),
-    r"gpa": Unit("p", 1e6),
-    r"kbar": Unit("p", 1e5),
-    r"kgf/cm2|kp/cm2": Unit("p", 98.0665),
-    r"bar(g|gauge)": Unit("p", 100.0, ATMOSPHERE),
-    r"psi(g|gauge)": Unit("p", 6.894757, ATMOSPHERE),
-    r"kpa(g|gauge)": Unit("p", 1.0, ATMOSPHERE),
-    r"mpa(g|gauge)": Unit("p", 1000.0, ATMOSPHERE),
-    r"bara?": Unit("p", 100.0),
-    r"mbar|hpa": Unit("p", 0.1),
-    r"atm": Unit("p", ATMOSPHERE),
-    r"psia?": Unit("p", 6.894757),
-    r"mmhg|torr": Unit("p", 0.1333224),
+    r"s[us]s|ssu|saybolt(universal)?(s|sec|seconds?)?|s(ec|econds?)?saybolt(universal)?": SAYBOLT,
+    r"mpa": Unit("p"),
+    r"gpa": Unit("p", 1000.0),
+    r"kbar": Unit("p", 100.0),
+    r"(kgf|kp|kg)(/cm2|cm-2)|at": Unit("p", 0.0980665),
+    r"bar": Unit("p", 0.1),
+    r"mbar|hpa": Unit("p", 1e-4),
+    r"atm": Unit("p", ATMOSPHERIC),
+    r"psi": Unit("p", 6.894757e-3),
+    r"ksi|kpsi": Unit("p", 6.894757),
+    r"mmhg|torr": Unit("p", 1.333224e-4),
 }
+_GAUGE_OR_ABSOLUTE = re.compile(r"(.{2,}?),?(?:(g|gauge|gage|ü)|a|abs|absolute)")
 _ATOMS = {  # size in SI, then the powers of mass, length and time
     "poises?|ps?": (0.1, 1, -1, -1),
     "stokes?|st": (1e-4, 0, 2, -1),
@@ -79,7 +79,7 @@ _DIMENSIONS = {
     (0, 2, -1): ("nu", 1e6),
     (1, -3, 0): ("rho", 1.0),
     (0, 1, -1): ("u", 1.0),
-    (1, -1, -2): ("p", 1e-3),
+    (1, -1, -2): ("p", 1e-6),
 }
 # In "c (m/s)" and "d (g/mL)" the letter is a symbol, not a prefix.
 _SYMBOL_FIRST = re.compile(r"(?i)[cdkuμ][ ,_(\[]|[mnp] ?[(\[]")
@@ -120,7 +120,21 @@ def parse_unit(text: str) -> Unit | None:
         if dimension in _DIMENSIONS:
             quantity, per_si_unit = _DIMENSIONS[dimension]
             return Unit(quantity, float(f"{size * per_si_unit:.13g}"))
-    return None
+    return _marked_pressure(squashed)
+
+
+def _marked_pressure(squashed: str) -> Unit | None:
+    """Such as "barg" or "psia"."""
+    match = _GAUGE_OR_ABSOLUTE.fullmatch(squashed)
+    unit = parse_unit(match[1]) if match else None
+    if match is None or unit is None or unit.quantity != "p":
+        return None
+    return gauge(unit) if match[2] else unit
+
+
+def gauge(unit: Unit) -> Unit:
+    """The same unit of pressure, counted from the atmosphere's."""
+    return replace(unit, offset=ATMOSPHERIC)
 
 
 def _readings(text: str, sign: int, terms_left: int) -> list[tuple[float, np.ndarray]]:
@@ -171,3 +185,18 @@ def parse_temperature(text: str | float) -> float:
             f"The temperature {text} is {kelvin:g} K, outside {POSSIBLE['T']} K. Check its unit."
         )
     return kelvin
+
+
+def parse_pressure(text: str | float) -> float:
+    """In MPa, from a number of MPa or from text with a unit.
+
+    >>> [parse_pressure(text) for text in ("60", "600bar", "0.06 GPa", "0 psig")]
+    [60.0, 60.0, 60.0, 0.101325]
+    """
+    pattern = r"([-+]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]{1,2})?) ?(.*)"
+    match = re.fullmatch(pattern, plain(str(text)))
+    digits, written_unit = match.groups() if match else ("", "")
+    unit = parse_unit(written_unit) if written_unit else Unit("p")
+    if not digits or unit is None or unit.quantity != "p":
+        raise InputError(f"{text!r} is not a pressure. Write it like 60 (MPa), 600bar or 8700psi.")
+    return round(float(digits.replace(",", ".")) * unit.factor + unit.offset, 10)

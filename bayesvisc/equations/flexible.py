@@ -4,16 +4,11 @@ from collections.abc import Sequence
 
 from bayesvisc.equations.constants import Array, Constant, Namespace, pair_name, pairs
 from bayesvisc.equations.registry import equation
-from bayesvisc.equations.series import series_scales, ternary, ternary_constants
+from bayesvisc.equations.series import decaying_terms, horner, ternary, ternary_constants
 from bayesvisc.equations.wright import mean_logarithm
 
 DRIFTING_TERMS = 4
 MOST_WARPED = 3  # components; beyond that, the warps are too many to integrate over
-MOST_TERMS = {2: 20, 3: 6, 4: 3}  # by the number of components; 2 beyond
-
-
-def _terms(n: int, terms: int) -> int:
-    return min(len(series_scales(terms)), MOST_TERMS.get(n, 2))
 
 
 def _constants(n: int, terms: int) -> list[Constant]:
@@ -22,7 +17,7 @@ def _constants(n: int, terms: int) -> list[Constant]:
         if n <= MOST_WARPED:
             warp = pair_name("K", pair, n)
             constants.append(Constant(warp, 1.0, link="log", shrink={}, varies=False, warps=pair))
-        for k in range(_terms(n, terms)):
+        for k in range(decaying_terms(n, terms)):
             shrink = {"amplitude": 1.0, "decay": float(k)}
             drifts = k < DRIFTING_TERMS // (n - 1)
             constants.append(Constant(pair_name(f"A{k}", pair, n), shrink=shrink, drifts=drifts))
@@ -48,10 +43,8 @@ def flexible(xp: Namespace, x: Array, pure: Sequence[Array], terms: int, **A: Ar
         K = A.get(pair_name("K", (i, j), n), 1.0)
         both = x[:, i] + x[:, j]
         z = K * x[:, i] / (K * x[:, i] + x[:, j] + 1e-30)  # an absent pair would give 0/0
-        s = 2 * z - 1
-        series = 0.0
-        for k in reversed(range(_terms(n, terms))):
-            series = A[pair_name(f"A{k}", (i, j), n)] + s * series
+        own = [A[pair_name(f"A{k}", (i, j), n)] for k in range(decaying_terms(n, terms))]
+        series = horner(own, 2 * z - 1)
         warping = both * (both * z - x[:, i]) * xp.log(pure[i] / pure[j])
         total = total + warping + both**2 * z * (1 - z) * series
     return xp.exp(total)

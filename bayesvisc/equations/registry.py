@@ -12,7 +12,7 @@ from bayesvisc.equations.constants import Array, Constant, cluster_viscosity
 from bayesvisc.equations.traits import Derived, Remarks, Traits, Twin
 from bayesvisc.errors import InputError, unknown
 
-INPUTS = ("x", "w", "phi", "T", "M", "V", "rho", "u", "sound_term", "rho_reduced")
+INPUTS = ("x", "w", "phi", "T", "M", "V", "rho", "u", "sound_term", "rho_reduced", "molarity")
 SOURCES = (
     "mcallister",
     "takano",
@@ -21,12 +21,14 @@ SOURCES = (
     "kojima",
     "logarithmic",
     "additive",
-    "auslander",
-    "refutas",
+    "oils",
+    "jones_dole",
+    "liquid",
     "flexible",
 )
 # A program for an earlier release may define its own of these, which then takes the name.
-YIELDING = ("heric", "heric-brewer", "auslander")
+YIELDING = ("heric", "heric-brewer", "auslander", "lederer", "d7152", "jones-dole", "flexible-oils")
+YIELDING += ("one-liquid", "andrade", "vft", "walther")
 QUANTITIES = ("eta", "nu")
 PURE_NAME = re.compile(r"(?:eta|nu)([1-9])")
 Forward = TypeVar("Forward", bound=Callable[..., Array])
@@ -126,6 +128,8 @@ def equation(
     numbered: str = "",
     remarks: Remarks | None = None,
     additive: bool = False,
+    one_liquid: bool = False,
+    solution: bool = False,
 ) -> Any:
     """Register a forward function `f(xp, ...)` of a viscosity, under its name with "-" for "_".
 
@@ -151,6 +155,8 @@ def equation(
         numbered=numbered,
         remarks=remarks,
         additive=additive,
+        one_liquid=one_liquid,
+        solution=solution,
     )
 
     def register(forward: Forward) -> Forward:

@@ -1,6 +1,6 @@
 """The Redlich–Kister series and the ternary term, which several equations share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from bayesvisc.equations.constants import Array, Constant, label, pair_name, pairs, triples
 from bayesvisc.errors import InputError
@@ -9,6 +9,7 @@ TERNARY_SCALE = 3.0
 # Real ternary constants reach 1.5 where the binaries' are 0.3, so their prior follows the
 # binaries' size only weakly.
 TERNARY_POWER = 0.5
+MOST_TERMS = {2: 20, 3: 6, 4: 3}  # of a decaying series, by the number of components; 2 beyond
 
 
 def ternary_constants(symbol: str, n: int, follows: str = "departure") -> list[Constant]:
@@ -28,6 +29,18 @@ def series_scales(terms: int) -> list[float]:
     if not 1 <= terms <= 20:
         raise InputError(f"The series has {terms} terms, but it takes from 1 to 20.")
     return [1.0] + [0.5] * (terms - 1)
+
+
+def decaying_terms(n: int, terms: int) -> int:
+    """How many of the terms asked for each pair of n components gets."""
+    return min(len(series_scales(terms)), MOST_TERMS.get(n, 2))
+
+
+def horner(coefficients: Sequence[Array], at: Array) -> Array:
+    total = 0.0
+    for coefficient in reversed(coefficients):
+        total = coefficient + at * total
+    return total
 
 
 def series_constants(symbol: str, n: int, terms: int) -> list[Constant]:

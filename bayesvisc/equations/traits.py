@@ -42,3 +42,5 @@ class Traits:
     numbered: str = ""  # the option that a number after its name sets, as in "mcallister4"
     remarks: Remarks | None = None  # sentences for a comparison's verdict
     additive: bool = False  # least squares minimises errors in the viscosity, not in its logarithm
+    one_liquid: bool = False  # it is for one liquid, and not for mixtures
+    solution: bool = False  # of the pure viscosities it takes only the solvent's

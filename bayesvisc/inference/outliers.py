@@ -9,9 +9,9 @@ from bayesvisc.inference.conditional import Conditional
 from bayesvisc.inference.direct.peak import Peak, find_peak
 from bayesvisc.inference.loo import integrated
 from bayesvisc.model.cards import flexible_card
+from bayesvisc.model.laws.temperature import coldness
 from bayesvisc.model.resolve import resolve
 from bayesvisc.model.target import Target
-from bayesvisc.model.temperature import coldness
 
 LEAST_ODDS = 50  # against a given row or sample; with more rows, their number
 LEAST_SAMPLES = 7  # with fewer, an outlier cannot be told from the shape of the curve
@@ -50,7 +50,9 @@ def _rough_misses(target: Target) -> tuple[np.ndarray, np.ndarray]:
     for i, j in pairs(x.shape[1]):
         excess += [x[:, i] * x[:, j], x[:, i] * x[:, j] * (x[:, i] - x[:, j])]
     slopes = [] if target.recipe.isothermal else [x * t[:, None]]
-    design = np.column_stack([x, *excess, *slopes])
+    in_pressure = [x * shape[:, None] for shape in target.points.pressure_shapes.values()]
+    bends = [t**2] if x.shape[1] == 1 else []
+    design = np.column_stack([x, *excess, *slopes, *bends, *in_pressure])
     counted = 1 - target.noise.outlying
     weighted = design * counted[:, None]
     inverse = np.linalg.pinv(weighted)

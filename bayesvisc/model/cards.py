@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from bayesvisc.bundled import folder
-from bayesvisc.equations.registry import Equation, equations
+from bayesvisc.equations.registry import YIELDING, Equation, equations
 from bayesvisc.errors import InputError, reason, unknown
+from bayesvisc.model.laws.temperature import LAWS
 from bayesvisc.model.priors import Prior, is_number, parse_prior
-from bayesvisc.model.temperature import LAWS
 
 NOISES = ("default", "normal")
 # Which measured pairs inform the flexible model's prior.
@@ -27,6 +27,7 @@ KNOWLEDGE = (ALL_PAIRS, OTHER_PAIRS, NO_PAIRS)
 KEYS = {
     "title": str,
     "equation": str,
+    "equation_for_oils": str,
     "noise": str,
     "temperature_law": str,
     "knowledge": str,
@@ -48,19 +49,20 @@ class Card:
     title: str
     equation: str
     noise: str = "default"
-    temperature_law: str = "andrade"
+    temperature_law: str = ""  # by default, as suits the data
     options: Mapping[str, Any] = field(default_factory=dict)
     priors: Mapping[str, Prior] = field(default_factory=dict)
     fixed: Mapping[str, float] = field(default_factory=dict)
     default: bool = False  # of a built-in card: whether a comparison runs it unasked
-    default_for: str = ""  # or does so only on data in this basis
+    default_for: str = ""  # or does so only on data in this basis, or of this kind
     knowledge: str = ALL_PAIRS
     usual: bool = False  # of a built-in card: whether papers tabulate it for each isotherm
+    equation_for_oils: str = ""  # one that takes its place there, with the same options
 
     def __post_init__(self) -> None:
         if self.noise not in NOISES:
             raise unknown("noise", self.noise, NOISES)
-        if self.temperature_law not in LAWS:
+        if self.temperature_law and self.temperature_law not in LAWS:
             raise unknown("temperature law", self.temperature_law, LAWS)
         if self.knowledge not in KNOWLEDGE:
             raise unknown("knowledge", self.knowledge, KNOWLEDGE)
@@ -176,7 +178,8 @@ def find_card(model: ModelLike) -> Card:
         )
     name = os.fspath(model)
     card = built_in_cards().get(name.lower())
-    if card and find_equation(card.equation).built_in:
+    yields = name in YIELDING and name in user_equations()
+    if card and find_equation(card.equation).built_in and not yields:
         return card
     for spelling in (name, name.replace("_", "-")):
         if spelling in user_equations():

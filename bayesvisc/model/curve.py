@@ -1,4 +1,4 @@
-"""An equation joined to the temperature laws: named values in, ln(measured viscosity) out."""
+"""An equation joined to the laws of T and p: named values in, ln(measured viscosity) out."""
 
 from collections.abc import Mapping
 
@@ -7,9 +7,9 @@ import numpy as np
 from bayesvisc.data.conditions import Conditions
 from bayesvisc.equations.constants import Array, Constant, Namespace
 from bayesvisc.model.cards import find_equation
-from bayesvisc.model.points import Points, make_points
+from bayesvisc.model.laws.temperature import KINEMATIC_LAWS, LAWS, coldness
+from bayesvisc.model.points import Points, drift_steps, make_points, pressure_shapes
 from bayesvisc.model.recipe import BEND, DEPARTURE, DRIFT, SLOPE, Recipe, latent_name
-from bayesvisc.model.temperature import LAWS, coldness
 
 Values = Mapping[str, Array]  # latents by name: numbers, or (draw, 1); a vector is (draw, size)
 Series = dict[str, Array]  # each parameter on its link's scale, broadcasting over (draw, point)
@@ -42,7 +42,8 @@ class Curve:
         self._parameters = {*recipe.pure, *(constant.name for constant in self.constants)}
         self._named = {latent.name for latent in recipe.latents} | set(recipe.fixed)
         self._departs = {c.name for c in self.constants if self.has(c.name, DEPARTURE)}
-        self._anchors = not recipe.isothermal and any(map(self._anchored, self.constants))
+        self._steady = recipe.isothermal and not recipe.follows_pressure
+        self._anchors = not self._steady and any(map(self._anchored, self.constants))
 
     def has(self, parameter: str, role: str) -> bool:
         """Whether a parameter has a latent in this role, sampled or fixed."""
@@ -58,11 +59,15 @@ class Curve:
     def series(self, xp: Namespace, values: Values, points: Points) -> Series:
         values = {**self.recipe.fixed, **values}
         pure = self.recipe.pure
-        series = {name: self._pure_course(xp, values, i, points) for i, name in enumerate(pure)}
+        series = {name: self._pure_course(xp, values, name, points) for name in pure}
         if self._anchors:
             series |= {f"{name} at reference": xp.log(values[name]) for name in pure}
         for constant in self.constants:
             series[constant.name] = self._constant_course(xp, values, constant, points)
+        for role, shape in points.pressure_shapes.items():
+            for name in self._parameters:
+                if self.has(name, role):
+                    series[name] = series[name] + values[latent_name(name, role)] * shape
         if points.contrasts is not None:
             contrasts = zip(self.recipe.calibrations, points.contrasts, strict=True)
             series[OFFSET] = sum(values[name] * contrast for name, contrast in contrasts)
@@ -92,11 +97,16 @@ class Curve:
     def combine(self, xp: Namespace, series: Series, points: Points) -> Array:
         return xp.log(self.viscosity(xp, series, points)) + self.shift(series, points)
 
-    def at_temperature(self, xp: Namespace, values: Values, T: float) -> dict[str, Array]:
-        """The parameters at one temperature, without the drift of single isotherms."""
+    def at_temperature(
+        self, xp: Namespace, values: Values, T: float, p: float | None = None, drift: bool = False
+    ) -> dict[str, Array]:
+        """The parameters at one state, by default without the drift of single isotherms."""
         any_blend = np.eye(1, self.recipe.n_components)
-        conditions = Conditions.isotherm(any_blend, T, self.recipe.basis)
-        return self.parameters(xp, self.series(xp, values, Points(conditions, {}, 0.0, None)))
+        conditions = Conditions.isotherm(any_blend, T, self.recipe.basis, p)
+        steps = drift_steps(xp, self.recipe, conditions) if drift else None
+        shapes = pressure_shapes(xp, self.recipe, conditions)
+        points = Points(conditions, {}, 0.0, steps, pressure_shapes=shapes)
+        return self.parameters(xp, self.series(xp, values, points))
 
     def _anchored(self, constant: Constant) -> bool:
         """Whether it is tied to the pure liquids at the reference temperature."""
@@ -108,7 +118,7 @@ class Curve:
     ) -> Array:
         """A constant whose ideal value follows the pure liquids keeps its departure from that."""
         departs = c.name in self._departs
-        steady = self.recipe.isothermal or not c.varies
+        steady = self._steady or not c.varies
         if not callable(c.ideal) or (steady and not departs):
             return unlink(xp, c.link, course)
         departure = course
@@ -130,15 +140,14 @@ class Curve:
             course = course + values[latent_name(c.name, SLOPE)] * cold
         return self._drifted(course, values, c.name, points)
 
-    def _pure_course(self, xp: Namespace, values: Values, i: int, points: Points) -> Array:
+    def _pure_course(self, xp: Namespace, values: Values, name: str, points: Points) -> Array:
         recipe = self.recipe
-        name = recipe.pure[i]
         level = xp.log(values[name])
         if recipe.isothermal:
             return level
         slope = values[latent_name(name, SLOPE)]
         bend = values[latent_name(name, BEND)] if self.has(name, BEND) else 0.0
-        before, after = self._to_kinematic(xp, i, points.conditions)
+        before, after = self._to_kinematic(xp, recipe.pure_positions[name], points.conditions)
         law = LAWS[recipe.law]
         T = points.conditions.temperature
         course = law(xp, level + before, slope, bend, T, recipe.reference, recipe.knots[0])
@@ -147,10 +156,11 @@ class Curve:
     def _to_kinematic(self, xp: Namespace, i: int, conditions: Conditions) -> tuple[Array, Array]:
         """Walther's law is for ν alone: a pure liquid's ln(ν/η) at the reference, and here."""
         recipe = self.recipe
-        if recipe.law != "walther" or recipe.quantity == "nu" or recipe.density is None:
+        if recipe.law not in KINEMATIC_LAWS or recipe.quantity == "nu" or recipe.density is None:
             return 0.0, 0.0
-        reference = recipe.density.pure_volumes(conditions.at_temperature(recipe.reference))
-        here = recipe.density.pure_volumes(conditions)
+        ambient = conditions.at_pressure(None)
+        reference = recipe.density.pure_volumes(ambient.at_temperature(recipe.reference))
+        here = recipe.density.pure_volumes(ambient)
         return float(np.log(reference[0, i])), xp.log(here[:, i])
 
     def _drifted(self, course: Array, values: Values, name: str, points: Points) -> Array:

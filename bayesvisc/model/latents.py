@@ -1,8 +1,8 @@
-"""The variables of a model and their default priors. No prior looks at a measured viscosity."""
+"""The variables of a model and their default priors. No prior looks at a measured blend."""
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from math import log
 
@@ -11,7 +11,8 @@ import numpy as np
 from bayesvisc.equations.constants import RANGES, Constant
 from bayesvisc.errors import InputError, UnsuitedModel, unknown
 from bayesvisc.model.cards import Card
-from bayesvisc.model.learned import LEARNED
+from bayesvisc.model.laws.pressure import LIQUID_TERMS, SQUEEZE
+from bayesvisc.model.learned import LEARNED, OILS
 from bayesvisc.model.priors import Prior, gaussian
 from bayesvisc.model.recipe import (
     BEND,
@@ -27,10 +28,16 @@ from bayesvisc.model.recipe import (
 
 PURE_LEVEL = gaussian("log", log(2), 2.5)  # 95 % from 0.015 to 270; data beyond that overrule it
 PURE_SLOPE = gaussian("identity", 7, 8)  # E/RT: 3 for hexane, 7 for water, 25 for glycerol
+# With a row or two, nothing but the prior could tell a tar from a large scatter.
+WIDE_LEVEL = gaussian("log", log(20), 5)
+WIDE_SLOPE = gaussian("identity", 10, 15)
+WALTHER_SLOPE = gaussian("identity", 4, 2)  # B: 1 for a silicone, 3.6 for oils, 7 for alcohols
+LONE_SLOPE_ERROR = 0.35  # of a typical liquid's slope, for one that was measured at one temperature
 VOGEL = gaussian("identity", -0.5, 1.5)
 OUTLIER = gaussian("log", log(0.05), 1.5)
 SOURCE_OFFSET = gaussian("identity", 0, 0.03)  # laboratories differ by a per cent or a few
 TREND = 3.0  # a constant's change per unit of T₀/T, against its own size
+SQUEEZE_TREND = 1.0  # and per 100 MPa
 MOST_CONTRAST = 2.0  # in ln(molar mass); the archive holds no larger one to learn from
 # The sizes of model error that are not learned.
 UNSEEN = {
@@ -41,6 +48,9 @@ UNSEEN = {
     "straight_slope": 4.0,
     "per_step": 1.0,  # the error's growth with each spacing of the isotherms, past the data
     "false_turns": 0.5,  # the share of turns beside a pure liquid that hidden blends belie
+    "walther_share": 0.1,  # of that curvature is what Walther's law misses
+    "pressure": 0.1,  # the error of the slope past the measured pressures, as a share of it
+    "pressure_floor": 0.02,  # and at least, per 100 MPa
 }
 LINKS = {"identity": lambda value: value, "log": log, "logit": lambda p: log(p / (1 - p))}
 
@@ -53,6 +63,10 @@ class Setting:
     steps: int  # between the knots of a drifting constant; 0 where nothing drifts
     molar_masses: list[float] | None
     sources: int = 1
+    pressure: bool = False  # whether it varies
+    any_viscosity: bool = False  # one liquid or oils, which may be as thick as tar
+    # The liquids that were measured at one temperature, with the slope that is typical of each.
+    lone: Mapping[str, float] = field(default_factory=dict)
 
     def log_mass_ratio(self, i: int, j: int) -> float:
         return log(self.molar_masses[i] / self.molar_masses[j]) if self.molar_masses else 0.0
@@ -74,17 +88,39 @@ def _shrunk(
     return Latent(latent_name(parameter, role), prior, kind, shrink, size, role=role)
 
 
+def _slope_prior(name: str, setting: Setting) -> Prior:
+    if setting.law == "d341":
+        return (
+            gaussian("identity", **OILS["walther_slope"]) if name in setting.lone else WALTHER_SLOPE
+        )
+    if typical := setting.lone.get(name):
+        return gaussian("identity", typical, LONE_SLOPE_ERROR * typical)
+    return WIDE_SLOPE if setting.any_viscosity else PURE_SLOPE
+
+
+def _in_pressure(name: str, setting: Setting) -> list[Latent]:
+    latents = []
+    for role, term in LIQUID_TERMS.items():
+        if not term.power or setting.law != "isothermal":
+            prior = gaussian("identity", term.centre, term.width)
+            latents.append(Latent(latent_name(name, role), prior, "pure", role=role))
+    return latents
+
+
 def _pure(name: str, setting: Setting) -> list[Latent]:
-    latents = [Latent(name, PURE_LEVEL, "pure")]
+    latents = [Latent(name, WIDE_LEVEL if setting.any_viscosity else PURE_LEVEL, "pure")]
     if setting.law != "isothermal":
-        latents.append(Latent(latent_name(name, SLOPE), PURE_SLOPE, "pure", role=SLOPE))
+        slope = _slope_prior(name, setting)
+        latents.append(Latent(latent_name(name, SLOPE), slope, "pure", role=SLOPE))
     if setting.law == "andrade":
         latents.append(_shrunk(name, BEND, "pure", 1, {"curvature": 1.0}))
     if setting.law == "vft":
-        latents.append(Latent(latent_name(name, BEND), VOGEL, "pure", role=BEND))
+        # It stretches the axis of temperature, and given it one liquid's law is linear.
+        bend = latent_name(name, BEND)
+        latents.append(Latent(bend, VOGEL, "pure", warps=setting.any_viscosity, role=BEND))
     if setting.steps:
         latents.append(_shrunk(name, DRIFT, "pure", 0.5, {"roughness": 1.0}, setting.steps))
-    return latents
+    return latents + (_in_pressure(name, setting) if setting.pressure else [])
 
 
 def _warp(name: str, pair: tuple[int, int], setting: Setting) -> Latent:
@@ -110,7 +146,11 @@ def _constant(constant: Constant, setting: Setting, card: Card) -> list[Latent]:
     latents = [_level(constant, setting, shrink, card)]
     # A fixed viscosity is fixed at the reference temperature, and any other constant at all.
     held = name in card.fixed and constant.unit != "viscosity"
-    if setting.law == "isothermal" or not constant.varies or held:
+    if not constant.varies or held:
+        return latents
+    if setting.pressure:
+        latents.append(_shrunk(name, SQUEEZE, "constant", constant.scale * SQUEEZE_TREND, shrink))
+    if setting.law == "isothermal":
         return latents
     if setting.steps:
         latents.append(_shrunk(name, SLOPE, "constant", constant.scale, shrink | {"trend": 1.0}))
@@ -123,10 +163,15 @@ def _constant(constant: Constant, setting: Setting, card: Card) -> list[Latent]:
     return latents
 
 
+def _known_scale(name: str) -> dict[str, float]:
+    scales = LEARNED["scales"] | {"oil_amplitude": OILS["oil_amplitude"]}
+    if name not in scales:
+        raise unknown("shared scale", name, scales)
+    return scales[name]
+
+
 def _learned(name: str, setting: Setting) -> Prior:
-    if name not in LEARNED["scales"]:
-        raise unknown("shared scale", name, LEARNED["scales"])
-    learned = LEARNED["scales"][name]
+    learned = _known_scale(name)
     mu = learned["mu"] + learned.get("per_mass_contrast", 0) * setting.mass_contrast
     return gaussian("log", mu, learned["sigma"])
 
@@ -147,7 +192,7 @@ def _noise(names: list[str], setting: Setting, card: Card) -> list[Latent]:
 def _scale(name: str, setting: Setting, sigma: Prior | None) -> Latent:
     """Mixtures that scatter more are further from ideal too, so a scale may lean on sigma."""
     mu, width = _learned(name, setting).bulk
-    correlation = LEARNED["scales"][name].get("correlation", 0.0) if sigma else 0.0
+    correlation = _known_scale(name).get("correlation", 0.0) if sigma else 0.0
     lean = correlation * width / sigma.bulk[1] if sigma else 0.0
     prior = gaussian("log", mu, width * (1 - correlation**2) ** 0.5)
     return Latent(name, prior, "scale", lean=lean)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import helmert
 
 from bayesvisc.data.conditions import Liquids
-from bayesvisc.data.density import DensitySurface
+from bayesvisc.data.density import DensitySurface, liquids_of
 from bayesvisc.model.priors import Prior
 
 # What a latent does for its parameter.
@@ -18,6 +18,7 @@ BEND = "bend"  # its curvature in temperature
 DRIFT = "drift"  # its steps from one isotherm to the next
 CALIBRATION = "calibration"  # one contrast among the sources' offsets, which sum to 0
 UNBOUNDED = "unbounded"  # what sigma_sample would be without its ceiling
+# The roles of the pressure law are in `laws/pressure.py`.
 
 
 def latent_name(parameter: str, role: str) -> str:
@@ -41,7 +42,7 @@ class Latent:
     # The scales that multiply the prior's sigma, and their powers.
     shrink: dict[str, float] = field(default_factory=dict)
     size: int = 0  # the length of a vector; 0 for a number
-    warps: bool = False  # it stretches the composition axis, so is never linearised
+    warps: bool = False  # it stretches an axis, so is never linearised
     lean: float = 0.0  # its prior's mu moves by this much of ln(sigma)'s departure from its own mu
     role: str = LEVEL
 
@@ -84,16 +85,36 @@ class Recipe:
     informed: bool = False  # whether its priors are centred on what the molecules suggest
     measured_pairs: list[str] = field(default_factory=list)  # its own, that those priors rest on
     origins: list[int] = field(default_factory=list)  # the data's sources, if it has several
+    # MPa: the lowest and the highest; one where they are alike, and none where none is stated.
+    pressures: list[float] = field(default_factory=list)
+    oils: bool = False
+    solvent: int | None = None  # its position, where only that liquid has a pure viscosity
+    default_temperature: float | None = None  # K; what a question with no T is about
 
     @property
     def isothermal(self) -> bool:
         return self.law == "isothermal"
 
     @property
+    def follows_pressure(self) -> bool:
+        return len(self.pressures) > 1
+
+    def spread_of_pressures(self, count: int) -> list[Any]:
+        """Evenly spaced over the measured ones; or None alone, where those do not vary."""
+        if not self.follows_pressure:
+            return [None]
+        return np.linspace(self.pressures[0], self.pressures[1], count).tolist()
+
+    @property
+    def pure_positions(self) -> dict[str, int]:
+        """The component that each pure viscosity is of."""
+        positions = range(self.n_components) if self.solvent is None else [self.solvent]
+        return dict(zip(self.pure, positions, strict=False))
+
+    @property
     def liquids(self) -> Liquids:
         masses = np.array(self.molar_masses) if self.molar_masses else None
-        by_mass = self.basis == "w" or masses is not None
-        return Liquids(masses, self.density.pure_volumes if self.density and by_mass else None)
+        return liquids_of(self.density, masses, self.basis)
 
     @property
     def calibrations(self) -> list[str]:

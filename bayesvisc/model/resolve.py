@@ -7,22 +7,25 @@ import numpy as np
 from bayesvisc.data.conditions import BASES
 from bayesvisc.data.dataset import Dataset
 from bayesvisc.data.density import DensitySurface
+from bayesvisc.equations.registry import Equation
 from bayesvisc.errors import InputError
 from bayesvisc.model.cards import Card, find_equation
 from bayesvisc.model.latents import UNSEEN, Setting, make_latents
-from bayesvisc.model.learned import LEARNED
+from bayesvisc.model.laws.temperature import knots, reference_temperature
+from bayesvisc.model.learned import LEARNED, OILS
 from bayesvisc.model.learned.excess import NINE_IN_TEN
+from bayesvisc.model.learned.pairs import typical_slope
 from bayesvisc.model.recipe import Recipe
 from bayesvisc.model.suitability import (
     NAMES,
     acting_quantity,
     check_composition,
     density_of,
+    lesser_component,
     measured_temperatures,
     needed_columns,
     scored_rows,
 )
-from bayesvisc.model.temperature import knots, reference_temperature
 from bayesvisc.notes import Kind, Note, about
 
 WIDE_SPAN = 25  # K
@@ -34,9 +37,17 @@ OWN_PAIRS = (
     "its curve starts from published pairs that include measurements of {pairs}, perhaps "
     'these very ones. knowledge="other-pairs" (--knowledge other-pairs) leaves them out.'
 )
+LONE = (
+    "Measured at one temperature only: {names}. Such a liquid takes its slope from what others of "
+    "its viscosity have, so its intervals widen at other temperatures."
+)
+TYPICAL_COMPRESSION = (
+    "No density was measured under pressure, so dynamic and kinematic viscosity are converted with "
+    "a typical liquid's compressibility."
+)
 OPEN_CURVE = (
     "Two temperatures so far apart leave the curve between them open, by 10 % for a viscous "
-    'liquid. For oils give temperature_law="walther" (--temperature-law walther); otherwise '
+    "liquid. For oils give their kinematic viscosities or densities; otherwise "
     "measure a third temperature."
 )
 
@@ -53,18 +64,56 @@ def _noise_names(card: Card, samples: np.ndarray, outliers: Sequence[int]) -> li
 
 def volume_error(density: DensitySurface | None, masses: Sequence[float] | None) -> float:
     """The scale of what additive volumes miss in ln(density); 0 where they are not assumed."""
-    if density is None or density.excess:
+    if density is None or density.excess or len(density.pure) == 1:
         return 0.0
     aqueous = any(abs(mass - WATER) < 0.05 for mass in masses or ())
     return AQUEOUS_VOLUME_ERROR if aqueous or not masses else VOLUME_ERROR
+
+
+def _equation_for(card: Card, data: Dataset) -> Equation:
+    for_oils = card.equation_for_oils if data.of_oils else ""
+    return find_equation(for_oils or card.equation)
+
+
+def _law(card: Card, data: Dataset) -> str:
+    if len(measured_temperatures(data)) == 1:
+        return "isothermal"
+    return card.temperature_law or ("d341" if data.of_oils else "andrade")
+
+
+def lone_liquids(data: Dataset) -> dict[int, int]:
+    """By position, a pure row of each liquid that was measured at one temperature, blends too."""
+    lone = {}
+    for i, fraction in enumerate(data.fractions.T):
+        present = data.has_viscosity & (fraction > 0)
+        alone = np.flatnonzero(present & (fraction == 1))
+        if len(alone) and np.ptp(data.isotherm[present]) == 0:
+            lone[i] = int(alone[data.conditions.pressures[alone].argmin()])
+    return lone
+
+
+def _typical_slopes(data: Dataset, pure: dict[int, str], reference: float) -> dict[str, float]:
+    """E/RT₀ of the lone liquids, by the name of their viscosity."""
+    slopes = {}
+    for i, row in lone_liquids(data).items():
+        there = typical_slope(np.log(data.column(data.quantity)[row]))
+        if i in pure:
+            slopes[pure[i]] = float(there * data.temperature[row] / reference)
+    return slopes
+
+
+def _drift_steps(equation: Equation, data: Dataset, drifts: bool, at: list[float]) -> int:
+    """One liquid has no series to drift, so its free curve drifts itself."""
+    free_liquid = data.one_liquid and equation.traits.flexible and len(at) > 2
+    return len(at) - 1 if drifts or free_liquid else 0
 
 
 def resolve(
     card: Card, data: Dataset, outliers: Sequence[int] = (), sample_ceiling: float = HIGHEST_CEILING
 ) -> Recipe:
     """Raises UnsuitedModel, with the reason, where the model does not suit the data."""
-    equation = find_equation(card.equation)
-    if len(scored_rows(data)) < 2:
+    equation = _equation_for(card, data)
+    if len(scored_rows(data)) < (1 if data.of_oils and data.one_liquid else 2):
         raise InputError(
             "Fewer than two rows have a viscosity. Add rows, or give pure_viscosities=."
         )
@@ -73,11 +122,15 @@ def resolve(
     rows = scored_rows(data, needs)
 
     temperatures = measured_temperatures(data)
-    law = card.temperature_law if len(temperatures) > 1 else "isothermal"
-    quantity = acting_quantity(equation, data, law)
+    reference = reference_temperature(temperatures)
+    law = _law(card, data)
+    solute = lesser_component(data) if equation.traits.solution else None
+    density = density_of(data, solute)
+    quantity = acting_quantity(equation, data, law, density)
     n = len(data.components)
     constants = equation.constants(n, card.options)
-    pure = equation.pure_names(quantity, n)
+    pure = {i: name for i, name in enumerate(equation.pure_names(quantity, n)) if i != solute}
+    pure_names = list(pure.values())
 
     plain = card.noise == "normal"
     outliers = [] if plain else [int(row) for row in outliers if row in rows]
@@ -85,11 +138,20 @@ def resolve(
     bounded = "sigma_sample" in noise and not card.sets("sigma_sample")
     masses = None if data.molar_masses is None else data.molar_masses.tolist()
     at = knots(temperatures)
-    steps = len(at) - 1 if any(constant.drifts for constant in constants) else 0
-    density = density_of(data)
+    steps = _drift_steps(equation, data, any(constant.drifts for constant in constants), at)
     model_error = LEARNED["model_error"] | UNSEEN | {"volume": volume_error(density, masses)}
     origins = np.unique(data.origin_of_rows[rows]).tolist()
-    setting = Setting(law, steps, masses, len(origins))
+    if data.of_oils:
+        model_error |= {f"walther_{key}": value for key, value in OILS["walther_slope"].items()}
+    setting = Setting(
+        law,
+        steps,
+        masses,
+        sources=len(origins),
+        pressure=data.several_pressures,
+        any_viscosity=data.one_liquid or data.of_oils,
+        lone=_typical_slopes(data, pure, reference),
+    )
     return Recipe(
         name=card.name,
         title=card.title,
@@ -102,11 +164,11 @@ def resolve(
         basis=data.basis,
         molar_masses=masses,
         density=density,
-        pure=pure,
+        pure=pure_names,
         law=law,
-        reference=reference_temperature(temperatures),
+        reference=reference,
         knots=at,
-        latents=make_latents(card, pure, constants, noise, setting),
+        latents=make_latents(card, pure_names, constants, noise, setting),
         fixed={name: float(value) for name, value in card.fixed.items()},
         own_priors=sorted(card.priors),
         noise="normal" if plain else "measured",
@@ -115,6 +177,9 @@ def resolve(
         needs=needs,
         sample_ceiling=sample_ceiling if bounded else None,
         origins=origins if len(origins) > 1 else [],
+        pressures=data.pressure_range,
+        oils=data.of_oils,
+        solvent=None if solute is None else 1 - solute,
     )
 
 
@@ -122,7 +187,13 @@ def _conversions(recipe: Recipe) -> list[str]:
     equation = find_equation(recipe.equation)
     density = recipe.density
     texts = []
-    if density and not density.excess and recipe.quantity != recipe.response:
+    if density and density.typical_compression and recipe.quantity != recipe.response:
+        texts.append(TYPICAL_COMPRESSION)
+    if recipe.n_components == 1:
+        return texts
+    if density and not density.excess and recipe.solvent is not None:
+        texts.append(f"Molarities come from {density.description}.")
+    elif density and not density.excess and recipe.quantity != recipe.response:
         reach = 100 * NINE_IN_TEN * volume_error(density, recipe.molar_masses)
         texts.append(
             f"Dynamic and kinematic viscosity are converted by {density.description}. That can be "
@@ -130,10 +201,10 @@ def _conversions(recipe: Recipe) -> list[str]:
         )
     elif density and density.looked_up and {"phi", "V"} & set(equation.inputs):
         texts.append(f"Volume fractions come from {density.description}.")
-    if recipe.quantity != equation.quantity:
+    if recipe.quantity != equation.quantity and not recipe.oils:
         kind = NAMES[recipe.quantity]
         texts.append(f"With no density, the empirical equations act on the {kind} viscosity.")
-    if "x" in equation.inputs and recipe.basis != "x":
+    if "x" in equation.inputs and recipe.basis != "x" and not recipe.oils:
         kind = BASES[recipe.basis]
         texts.append(f"With no molar masses, the empirical equations act on {kind}s.")
     return texts
@@ -145,6 +216,9 @@ def assumptions(recipe: Recipe, data: Dataset) -> list[Note]:
     far_apart = len(recipe.knots) == 2 and np.ptp(recipe.knots) > WIDE_SPAN
     if recipe.law == "andrade" and recipe.pure and far_apart:
         texts.append(OPEN_CURVE)
+    lone = [data.components[i].name for i in lone_liquids(data)]
+    if lone and recipe.pure and not recipe.isothermal:
+        texts.append(LONE.format(names=" and ".join(lone)))
     notes = [Note(Kind.ASSUMPTION, text) for text in texts]
     if recipe.measured_pairs:
         text = OWN_PAIRS.format(pairs=" and of ".join(recipe.measured_pairs))

@@ -7,15 +7,18 @@ import numpy as np
 
 from bayesvisc.data.conditions import BASES
 from bayesvisc.data.dataset import Dataset
-from bayesvisc.data.density import DensitySurface, fit_density
+from bayesvisc.data.density import DensitySurface, fit_density, liquids_of
+from bayesvisc.data.substances import melts_above
 from bayesvisc.equations.registry import Equation
 from bayesvisc.errors import UnsuitedModel
-from bayesvisc.model.temperature import reference_temperature
+from bayesvisc.model.laws.temperature import KINEMATIC_LAWS, reference_temperature
+from bayesvisc.model.learned.descriptors import is_ionic
 
 NAMES = {"eta": "dynamic", "nu": "kinematic"}
+MOST_SOLUTE = 0.5  # by mole
 MOST_COMPONENTS = 9  # subscripts are single digits
 GIVE_MASSES = "Give molar_masses= (--molar-masses), or name the components."
-GIVE_DENSITIES = "Add a density column, or give densities= (--densities) and the molar masses."
+GIVE_DENSITIES = "Add a density column, or give densities= (--densities)."
 MEASURED_INPUTS = {"u": ["u"], "rho": ["rho"], "sound_term": ["u", "rho"], "rho_reduced": ["rho"]}
 MEASURED_WORDS = {"u": "the speed of sound (u [m/s])", "rho": "the density (rho [kg/m3])"}
 
@@ -25,8 +28,31 @@ def measured_temperatures(data: Dataset) -> np.ndarray:
 
 
 @lru_cache(maxsize=4)
-def density_of(data: Dataset) -> DensitySurface | None:
-    return fit_density(data, reference_temperature(measured_temperatures(data)))
+def density_of(data: Dataset, solute: int | None = None) -> DensitySurface | None:
+    return fit_density(data, reference_temperature(measured_temperatures(data)), solute)
+
+
+def lesser_component(data: Dataset) -> int:
+    """Of a binary."""
+    return int(data.fractions[data.has_viscosity].mean(axis=0).argmin())
+
+
+def is_solution(data: Dataset) -> bool:
+    """Whether it is a binary whose lesser part is a salt, a solid, or no known molecule."""
+    if len(data.components) != 2 or data.basis != "x" or data.molar_masses is None:
+        return False
+    position = lesser_component(data)
+    if data.fractions[data.has_viscosity, position].max() > MOST_SOLUTE:
+        return False
+    solute = data.components[position]
+    if solute.smiles is None or is_ionic(solute.smiles):
+        return True
+    return melts_above(solute, float(data.temperature.min()))
+
+
+def _give_densities(data: Dataset) -> str:
+    lacks_masses = data.basis == "x" and data.molar_masses is None and not data.one_liquid
+    return f"{GIVE_DENSITIES} {GIVE_MASSES}" if lacks_masses else GIVE_DENSITIES
 
 
 def scored_rows(data: Dataset, needs: Sequence[str] = ()) -> np.ndarray:
@@ -60,13 +86,20 @@ def needed_columns(equation: Equation, data: Dataset) -> list[str]:
 
 def check_composition(equation: Equation, data: Dataset) -> None:
     n = len(data.components)
+    if equation.traits.one_liquid and n > 1:
+        raise UnsuitedModel(
+            f"It is for one liquid, and these data have {n}. The pure liquids of a mixture take "
+            "their law from temperature_law=."
+        )
+    if n == 1 and not (equation.traits.one_liquid or equation.traits.flexible):
+        raise UnsuitedModel("It is for mixtures. One liquid takes andrade, vft or walther.")
     most = 2 if equation.binary else MOST_COMPONENTS
     if n > most:
         raise UnsuitedModel(
             f"It has no form for more than {most} components, and these data have {n}."
         )
     inputs = set(equation.inputs)
-    takes_masses = bool(inputs & {"M", "V", "sound_term"})
+    takes_masses = bool(inputs & {"M", "V", "sound_term", "molarity"})
     if takes_masses and data.molar_masses is None:
         raise UnsuitedModel(f"It needs the molar masses. {GIVE_MASSES}")
     have = f"the data are in {BASES[data.basis]}"
@@ -74,25 +107,36 @@ def check_composition(equation: Equation, data: Dataset) -> None:
     if takes_moles and data.basis != "x":
         raise UnsuitedModel(f"It needs mole fractions, and {have}. {GIVE_MASSES}")
     other_bases = sorted((inputs & {"w", "phi"}) - {data.basis})
-    if other_bases and not data.conditions.converts_to("w", data.liquids):
+    liquids = liquids_of(density_of(data), data.molar_masses, data.basis)
+    if other_bases and not data.conditions.converts_to("w", liquids):
         remedy = GIVE_MASSES if data.basis == "x" else GIVE_DENSITIES
         raise UnsuitedModel(f"It needs {BASES[other_bases[0]]}s, and {have}. {remedy}")
     takes_volumes = "phi" in other_bases or "V" in inputs
     if takes_volumes and density_of(data) is None:
         raise UnsuitedModel(f"It needs the densities of the pure liquids. {GIVE_DENSITIES}")
+    if "molarity" in inputs and density_of(data, lesser_component(data)) is None:
+        raise UnsuitedModel(f"It needs the solvent's density. {GIVE_DENSITIES}")
 
 
-def acting_quantity(equation: Equation, data: Dataset, law: str) -> str:
+def acting_quantity(
+    equation: Equation, data: Dataset, law: str, density: DensitySurface | None
+) -> str:
     """The viscosity that the equation acts on: its own, where the data convert to that."""
-    if density_of(data) is not None:
-        return equation.quantity
-    if equation.quantity != data.quantity and not equation.empirical:
+    if data.one_liquid and law not in KINEMATIC_LAWS:
+        return data.quantity
+    if density is not None:
+        return "nu" if data.one_liquid else equation.quantity
+    # The double logarithm of the rules for oils holds only in mm²/s.
+    takes_either = equation.empirical and (equation.quantity == "eta" or not equation.built_in)
+    if equation.quantity != data.quantity and not takes_either:
         raise UnsuitedModel(
             f"It describes {NAMES[equation.quantity]} viscosity, and the data are "
-            f"{NAMES[data.quantity]}, with no density to convert them. {GIVE_DENSITIES}"
+            f"{NAMES[data.quantity]}, with no density to convert them. "
+            f"{_give_densities(data)}"
         )
-    if law == "walther" and data.quantity == "eta":
+    if law in KINEMATIC_LAWS and data.quantity == "eta":
         raise UnsuitedModel(
-            f"Walther's law describes kinematic viscosity, so it needs densities. {GIVE_DENSITIES}"
+            "Walther's law describes kinematic viscosity, so it needs densities. "
+            f"{_give_densities(data)}"
         )
     return data.quantity

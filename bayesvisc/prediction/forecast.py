@@ -7,17 +7,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
+from bayesvisc.data.dataset import SAME_ISOTHERM
 from bayesvisc.equations.registry import QUANTITIES
 from bayesvisc.errors import InputError, unknown
 from bayesvisc.inference.weights import weighted_quantiles
 from bayesvisc.model.curve import Series, Values
+from bayesvisc.model.laws.temperature import LAWS
 from bayesvisc.model.points import density_at, log_conversion
 from bayesvisc.model.recipe import Recipe
 from bayesvisc.model.suitability import measured_inputs
 from bayesvisc.model.target import Target
-from bayesvisc.prediction.model_error import conversion_error, model_error
-from bayesvisc.prediction.sequences import Stream, uniform
-from bayesvisc.prediction.states import States
+from bayesvisc.prediction.model_error import conversion_error, model_error, pressure_error
+from bayesvisc.prediction.sequences import Stream, slope_deviates, uniform
+from bayesvisc.prediction.states import States, takes_typical_slopes
 from bayesvisc.prediction.turns import held_back
 
 
@@ -32,7 +34,7 @@ class Member(NamedTuple):
 @dataclass(frozen=True)
 class Forecast:
     curve: np.ndarray  # the true value, (draw, point); NaN where there is no positive viscosity
-    scatter: np.ndarray  # the standard deviation of a new measurement about it, (draw, 1)
+    scatter: np.ndarray  # the standard deviation of a new measurement about it, (draw, 1 or point)
     weights: np.ndarray  # (draw,)
 
     @property
@@ -77,17 +79,38 @@ def _given_pure(recipe: Recipe, states: States) -> Series:
     if states.pure is None:
         return {}
     series = {}
-    for i, name in enumerate(recipe.pure):
+    for name, i in recipe.pure_positions.items():
         alone = states.conditions.pure(i)
         shift = log_conversion(np, recipe, alone, recipe.response, recipe.quantity)
         series[name] = np.log(states.pure[:, i]) + shift
     return series
 
 
+def _on_typical_slopes(recipe: Recipe, states: States, series: Series) -> Series:
+    """Oils that were fitted on one isotherm, carried to other temperatures by ASTM D341."""
+    T = states.conditions.temperature
+    elsewhere = np.abs(T - recipe.reference) > SAME_ISOTHERM
+    if not (takes_typical_slopes(recipe) and elsewhere.any()):
+        return {}
+    sizes = recipe.model_error
+    moved = {}
+    for name, i in recipe.pure_positions.items():
+        here = states.conditions.pure(i)
+        there = here.at_temperature(recipe.reference)
+        level = np.atleast_2d(series[name]) + log_conversion(
+            np, recipe, there, recipe.quantity, "nu"
+        )
+        slope = sizes["walther_mu"] + sizes["walther_sigma"] * slope_deviates(len(level), i)
+        course = LAWS["d341"](np, level, slope, 0.0, T, recipe.reference, 0.0)
+        course = course + log_conversion(np, recipe, here, "nu", recipe.quantity)
+        moved[name] = np.where(elsewhere, course, series[name])
+    return moved
+
+
 def to_quantity(recipe: Recipe, states: States, quantity: str) -> np.ndarray | float:
     """What takes the logarithm of the measured viscosity to that of the one asked for."""
     if quantity not in QUANTITIES:
-        raise unknown("quantity", quantity, QUANTITIES)
+        raise unknown("quantity", quantity, [*QUANTITIES, "SUS"])
     if quantity == recipe.response:
         return 0.0
     if "rho" in states.measured:
@@ -104,7 +127,8 @@ def to_quantity(recipe: Recipe, states: States, quantity: str) -> np.ndarray | f
 def curve_draws(target: Target, values: Values, states: States) -> np.ndarray:
     """The equation itself, in the measured quantity and without model error."""
     points = target.curve.points(np, states.conditions, _measured(target, states))
-    series = target.curve.series(np, values, points) | _given_pure(target.recipe, states)
+    series = target.curve.series(np, values, points)
+    series |= _on_typical_slopes(target.recipe, states, series) | _given_pure(target.recipe, states)
     return target.curve.combine(np, series, points)
 
 
@@ -120,7 +144,8 @@ def _member_forecast(member: Member, states: States, quantity: str, with_error: 
     curve = curve_at(states)
     if with_error:
         curve = held_back(target, states, curve, curve_at)
-        curve = curve + model_error(target, states, values, curve)
+        past_the_pressures = pressure_error(target.recipe, states, curve, curve_at)
+        curve = curve + model_error(target, states, values, curve) + past_the_pressures
     curve = curve + to_quantity(target.recipe, states, quantity)
     if with_error and quantity != target.recipe.response:
         curve = curve + conversion_error(target.recipe, states, count)

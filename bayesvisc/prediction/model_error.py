@@ -1,20 +1,23 @@
 """What an equation may miss. It grows from zero at the data, so leaves the evidence alone."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from bayesvisc.data.conditions import Conditions
 from bayesvisc.model.curve import Values
+from bayesvisc.model.laws import pressure
+from bayesvisc.model.laws.temperature import coldness
 from bayesvisc.model.points import DRIFT_STEP
 from bayesvisc.model.recipe import SLOPE, Recipe, latent_name
 from bayesvisc.model.target import Target
-from bayesvisc.model.temperature import coldness
 from bayesvisc.prediction.sequences import Stream, heavy_tailed
 from bayesvisc.prediction.states import States
 
 NEW_ISOTHERM = 5.0  # K beyond the data, where an isotherm has an offset of its own
 LAW_HOLDS = 10.0  # K beyond the data
+COMPRESSIBILITY_ERROR = 0.02  # in ln(density), times ln(1 + P); water shrinks half as much as most
 
 
 def _between_blends(target: Target, conditions: Conditions) -> np.ndarray:
@@ -61,13 +64,19 @@ def _unseen_in_temperature(
     offsets = [here - coldness(T, recipe.reference) for T in recipe.knots]
     if recipe.isothermal and states.pure is not None:
         excess = curve - (fractions * np.log(states.pure)).sum(axis=1)
+        excess = 0.0 if recipe.oils and recipe.flexible else excess  # D7152 holds at any T
         return sizes["trend"] * np.abs(offsets[0] * excess)
-    if len(offsets) == 2 and recipe.law in ("andrade", "straight") and states.pure is None:
-        slopes = [values[latent_name(name, SLOPE)] for name in recipe.pure]
-        slope = sum(fractions[:, i] * own for i, own in enumerate(slopes))
-        steepness = np.maximum(slope - sizes["straight_slope"], 0)
-        return sizes["curvature"] * steepness * np.abs(offsets[0] * offsets[1])
-    return 0.0
+    if len(offsets) != 2 or recipe.law not in ("andrade", "straight", "d341"):
+        return 0.0
+    if states.pure is not None:
+        return 0.0
+    slopes = {i: values[latent_name(name, SLOPE)] for name, i in recipe.pure_positions.items()}
+    slope = sum(fractions[:, i] * own for i, own in slopes.items())
+    share = 1.0
+    if recipe.law == "d341":  # B ln Z is about E/RT
+        slope, share = slope * np.logaddexp(curve, 0), sizes["walther_share"]
+    steepness = np.maximum(slope - sizes["straight_slope"], 0)
+    return share * sizes["curvature"] * steepness * np.abs(offsets[0] * offsets[1])
 
 
 def model_error(
@@ -87,12 +96,39 @@ def model_error(
     return in_composition + in_temperature
 
 
-def conversion_error(recipe: Recipe, states: States, count: int) -> np.ndarray | float:
-    """To add to draws that were converted between η and ν: what additive volumes miss."""
-    size = recipe.model_error.get("volume", 0.0)
-    if not size or "rho" in states.measured:
+def pressure_error(
+    recipe: Recipe, states: States, curve: np.ndarray, curve_at: Callable[[States], np.ndarray]
+) -> np.ndarray | float:
+    """Past the measured pressures, the law may miss a share of the change that it foresees."""
+    if not (recipe.follows_pressure and recipe.model_error):
         return 0.0
-    conditions = states.conditions
+    asked = states.conditions.pressures
+    low, high = recipe.pressures
+    nearest = asked.clip(low, high)
+    if (asked == nearest).all():
+        return 0.0
+    at_the_edge = replace(states, conditions=replace(states.conditions, pressure=nearest))
+    change = np.abs(curve - curve_at(at_the_edge))
+    floor = recipe.model_error["pressure_floor"] * np.abs(asked - nearest) / pressure.UNIT
+    size = np.hypot(recipe.model_error["pressure"] * change, floor)
+    return size * heavy_tailed(len(curve), Stream.PRESSURE)
+
+
+def conversion_error(recipe: Recipe, states: States, count: int) -> np.ndarray | float:
+    """To add to draws that were converted between η and ν: what the densities may miss."""
+    if "rho" in states.measured:
+        return 0.0
+    error = _volume_error(recipe, states.conditions, count)
+    if recipe.density and recipe.density.typical_compression:
+        size = COMPRESSIBILITY_ERROR * np.log1p(states.conditions.pressures / pressure.UNIT)
+        error = error + size * heavy_tailed(count, Stream.COMPRESSION)
+    return error
+
+
+def _volume_error(recipe: Recipe, conditions: Conditions, count: int) -> np.ndarray | float:
+    size = recipe.model_error.get("volume", 0.0)
+    if not size:
+        return 0.0
     if conditions.converts_to("phi", recipe.liquids):
         conditions = conditions.to("phi", recipe.liquids)
     mixedness = 2 * (1 - (conditions.fractions**2).sum(axis=1))  # 1 for a binary's equal volumes

@@ -8,6 +8,7 @@ import pandas as pd
 
 from bayesvisc.data.conditions import Conditions
 from bayesvisc.data.dataset import SHOWN_UNITS, Dataset
+from bayesvisc.data.oils import FEWEST_SECONDS, saybolt_seconds
 from bayesvisc.errors import InputError, warn
 from bayesvisc.model.priors import is_number
 from bayesvisc.model.recipe import Recipe
@@ -16,6 +17,7 @@ from bayesvisc.prediction.states import States, fraction_rows, make_states, rang
 
 POINTS_AT_ONCE = 200
 COLUMNS = ["median", "lower", "upper", "curve_lower", "curve_upper"]
+TOO_THIN = f"The Saybolt scale starts at {FEWEST_SECONDS:g} seconds, and some values are below it."
 BLANKS = "The equation gives no positive viscosity at some points, which are left blank."
 
 
@@ -32,6 +34,21 @@ def _interval_rows(draws: Forecast, levels: list[float]) -> np.ndarray:
     lower = np.minimum(lower, curve_lower)
     upper = np.maximum(upper, curve_upper)
     return np.exp([median, lower, upper, curve_lower, curve_upper]).T
+
+
+def is_saybolt(quantity: str | None) -> bool:
+    return str(quantity).upper() in ("SUS", "SSU")
+
+
+def unit_of(quantity: str) -> str:
+    return "Saybolt Universal seconds" if is_saybolt(quantity) else SHOWN_UNITS[quantity]
+
+
+def _in_saybolt_seconds(draws: Forecast, T: np.ndarray) -> Forecast:
+    """The scatter narrows for a thin oil, whose seconds change less than its viscosity."""
+    seconds = np.log(saybolt_seconds(np.exp(draws.curve), T))
+    scattered = np.log(saybolt_seconds(np.exp(draws.curve + draws.scatter), T))
+    return Forecast(seconds, scattered - seconds, draws.weights)
 
 
 def _with_asked_fractions(table: pd.DataFrame, basis: str, given: Any, n: int) -> pd.DataFrame:
@@ -62,7 +79,13 @@ class Predictor(ABC):
 
     def forecast(self, states: States | Conditions, quantity: str | None = None) -> Forecast:
         states = States(states) if isinstance(states, Conditions) else states
-        return forecast(self.members(), states, quantity or self.data.quantity)
+        if not is_saybolt(quantity):
+            return self.draws_at(states, quantity or self.data.quantity)
+        return _in_saybolt_seconds(self.draws_at(states, "nu"), states.conditions.temperature)
+
+    def draws_at(self, states: States, quantity: str) -> Forecast:
+        """Of "eta" or "nu"."""
+        return forecast(self.members(), states, quantity)
 
     def intervals(
         self, states: States | Conditions, level: float = 0.9, quantity: str | None = None
@@ -80,6 +103,7 @@ class Predictor(ABC):
         x: Any = None,
         T: Any = None,
         *,
+        p: Any = None,
         w: Any = None,
         phi: Any = None,
         level: float = 0.9,
@@ -92,19 +116,22 @@ class Predictor(ABC):
         `upper`), and where the true value lies (`curve_lower`, `curve_upper`).
 
         Give the composition as `x`, `w` or `phi`: for a binary, component 1's fraction; otherwise
-        rows of fractions. `T` is in kelvin. The result is in the data's own quantity unless
-        `quantity` is "eta" (mPa s) or "nu" (mm²/s). `rho` (kg/m³) and `u` (m/s) are for the models
-        that predict from them. `pure` gives the pure liquids' viscosities at `T`, in the data's
-        quantity, in place of the fitted ones.
+        rows of fractions; for one liquid, none. `T` is in kelvin, and `p` in MPa, by default the
+        atmosphere's. The result is in the data's own quantity unless `quantity` is "eta" (mPa s),
+        "nu" (mm²/s) or "SUS" (Saybolt Universal seconds). `rho` (kg/m³) and `u` (m/s) are for the
+        models that predict from them. `pure` gives the pure liquids' viscosities at `T` and `p`, in
+        the data's quantity, in place of the fitted ones.
         """
-        states, warnings = self.states({"x": x, "w": w, "phi": phi}, T, pure, rho=rho, u=u)
+        states, warnings = self.states({"x": x, "w": w, "phi": phi}, T, pure, p=p, rho=rho, u=u)
         table = self.intervals(states, level, quantity)
         for basis, given in {"w": w, "phi": phi}.items():
-            if given is not None and basis != self.data.basis:
+            if given is not None and basis != self.data.basis and not self.data.one_liquid:
                 table = _with_asked_fractions(table, basis, given, len(self.data.components))
-        if table["median"].isna().any():
-            warnings.append(BLANKS)
-            warn([BLANKS])
-        unit = SHOWN_UNITS[quantity or self.data.quantity]
+        doubts = [BLANKS] if table["median"].isna().any() else []
+        if is_saybolt(quantity) and (table["median"] < FEWEST_SECONDS).any():
+            doubts.append(TOO_THIN)
+        warn(doubts)
+        warnings += doubts
+        unit = unit_of(quantity or self.data.quantity)
         table.attrs = {"unit": unit, "level": level, "warnings": warnings}
         return table

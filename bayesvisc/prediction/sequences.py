@@ -3,6 +3,9 @@
 from enum import IntEnum
 
 import numpy as np
+from scipy.special import ndtri
+
+LIQUID_PRIMES = (53, 59, 61, 67, 71, 73, 79, 83, 89)
 
 
 class Stream(IntEnum):
@@ -14,11 +17,18 @@ class Stream(IntEnum):
     OUTLIER = 7
     TURN = 11
     VOLUME = 13
+    PRESSURE = 17
+    COMPRESSION = 19
 
 
 def uniform(count: int, stream: Stream) -> np.ndarray:
     """Shaped (draw, 1)."""
     return (np.arange(1, count + 1)[:, None] * np.sqrt(stream.value)) % 1
+
+
+def slope_deviates(count: int, liquid: int) -> np.ndarray:
+    """Standard normal, shaped (draw, 1), and independent from one liquid to the next."""
+    return ndtri((np.arange(1, count + 1)[:, None] * np.sqrt(LIQUID_PRIMES[liquid])) % 1)
 
 
 def heavy_tailed(count: int, stream: Stream) -> np.ndarray:

@@ -1,21 +1,23 @@
 """What a user asks about, checked and put in the data's own terms."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesvisc.data.conditions import BASES, Conditions
+from bayesvisc.data.conditions import BASES, Conditions, same_pressure
 from bayesvisc.data.dataset import SAME_ISOTHERM, UNITS, Dataset
-from bayesvisc.data.units import parse_temperature
+from bayesvisc.data.limits import ATMOSPHERIC, POSSIBLE
+from bayesvisc.data.units import parse_pressure, parse_temperature
 from bayesvisc.errors import InputError
 from bayesvisc.model.recipe import Recipe
 from bayesvisc.model.suitability import scored_rows
 
 PLAUSIBLE = {
     "T": (100, 2000, "kelvin"),
+    "p": (*POSSIBLE["p"], "MPa"),
     "rho": (200, 25000, "kg/m³"),
     "u": (100, 10000, "m/s"),
     "molar_mass": (1, 10**7, "g/mol"),
@@ -93,12 +95,36 @@ def plausible(name: str, given: Any) -> np.ndarray:
 
 
 def _temperatures(recipe: Recipe, T: Any) -> np.ndarray:
+    T = recipe.default_temperature if T is None else T
     if T is None and not recipe.isothermal:
         span = f"{recipe.knots[0]:g} to {recipe.knots[-1]:g} K"
         raise InputError(f"Give T (--T): the data run from {span}.")
     if np.asarray(T, dtype=object).ndim < 2 and np.asarray(T).dtype.kind == "U":
         T = [parse_temperature(text) for text in np.atleast_1d(T)]
     return plausible("T", recipe.reference if T is None else T)
+
+
+def _pressures(recipe: Recipe, p: Any) -> np.ndarray:
+    """Left out, it is the atmosphere's, or the one that all the data have."""
+    if p is None:
+        return np.array(recipe.pressures if len(recipe.pressures) == 1 else [ATMOSPHERIC])
+    if np.asarray(p, dtype=object).ndim < 2 and np.asarray(p).dtype.kind == "U":
+        p = [parse_pressure(text) for text in np.atleast_1d(p)]
+    asked = plausible("p", p)
+    check_pressure(recipe, asked)
+    return asked
+
+
+def check_pressure(recipe: Recipe, asked: np.ndarray) -> None:
+    """Data at one pressure refuse another."""
+    (own, *_) = recipe.pressures or [ATMOSPHERIC]
+    others = asked[~same_pressure(asked, own)]
+    if others.size and not recipe.follows_pressure:
+        raise InputError(
+            f"p is {others[0]:g} MPa, but the data are all at {own:.4g} MPa and say nothing of "
+            'other pressures. Add rows at another, and read them with pressures="all" '
+            "(--pressures all)."
+        )
 
 
 def _pure_rows(given: Any, n: int) -> np.ndarray:
@@ -121,12 +147,22 @@ def broadcast(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
 
 
 def _in_own_basis(recipe: Recipe, asked: Conditions) -> Conditions:
-    if lacking := asked.lacking(recipe.basis, recipe.liquids):
+    lacking = asked.lacking(recipe.basis, recipe.liquids)
+    if lacking and recipe.oils and asked.basis != "x":  # ASTM D7152 has one formula for both
+        return replace(asked.normalised(), basis=recipe.basis)
+    if lacking:
         raise InputError(
             f"Without {lacking}, {BASES[asked.basis]} does not convert to the data's. "
             f"Give {recipe.basis} instead."
         )
     return asked.normalised().to(recipe.basis, recipe.liquids)
+
+
+def _of_one_liquid(recipe: Recipe, composition: Mapping[str, Any]) -> dict[str, Any]:
+    for name, value in composition.items():
+        if value is not None and (numbers(name, value) != 1).any():
+            raise InputError(f"The data are of one liquid, so leave out {name}=.")
+    return {recipe.basis: [[1.0]]}
 
 
 def make_states(
@@ -137,6 +173,8 @@ def make_states(
     pure: Any = None,
 ) -> States:
     """`composition` and `measured` map each argument's name to what was given, or None."""
+    if recipe.n_components == 1:
+        composition = _of_one_liquid(recipe, composition)
     named = [name for name, value in composition.items() if value is not None]
     if len(named) != 1:
         raise InputError(
@@ -146,13 +184,35 @@ def make_states(
     (basis,) = named
     arrays = {basis: fraction_rows(basis, composition[basis], recipe.n_components)}
     arrays["T"] = _temperatures(recipe, T)
-    arrays |= {name: plausible(name, v) for name, v in measured.items() if v is not None}
+    given = {name: value for name, value in measured.items() if value is not None}
+    if "p" in given or recipe.pressures:
+        arrays["p"] = _pressures(recipe, given.pop("p", None))
+    arrays |= {name: plausible(name, value) for name, value in given.items()}
     if pure is not None:
         arrays["pure"] = _pure_rows(pure, recipe.n_components)
     arrays = broadcast(arrays)
-    asked = Conditions(arrays.pop(basis), arrays.pop("T"), basis)
+    asked = Conditions(arrays.pop(basis), arrays.pop("T"), basis, arrays.pop("p", None))
     pure_rows = arrays.pop("pure", None)
     return States(_in_own_basis(recipe, asked), arrays, pure_rows)
+
+
+def takes_typical_slopes(recipe: Recipe) -> bool:
+    """Whether it is of oils on one isotherm, which still answer for other temperatures."""
+    return recipe.isothermal and bool(recipe.pure) and "walther_mu" in recipe.model_error
+
+
+def _pressure_warning(recipe: Recipe, states: States) -> str:
+    if not recipe.follows_pressure:
+        return ""
+    low, high = recipe.pressures
+    p = states.conditions.pressures
+    beyond = p[~same_pressure(p, p.clip(low, high))]
+    if not beyond.size:
+        return ""
+    return (
+        f"p = {beyond[0]:g} MPa is outside the measured pressures ({low:.4g} to {high:.4g} MPa), "
+        "so this is an extrapolation. The liquid may also boil or freeze there."
+    )
 
 
 def _temperature_warning(recipe: Recipe, states: States) -> str:
@@ -161,6 +221,11 @@ def _temperature_warning(recipe: Recipe, states: States) -> str:
     beyond = T[(low - SAME_ISOTHERM > T) | (high + SAME_ISOTHERM < T)]
     if not beyond.size:
         return ""
+    if takes_typical_slopes(recipe) and states.pure is None:
+        return (
+            f"The data are all at {low:g} K. At {beyond[0]:g} K each oil takes its slope from what "
+            "others of its viscosity have, so the interval is wide."
+        )
     if recipe.isothermal and recipe.pure and states.pure is None:
         raise InputError(
             f"T is {beyond[0]:g} K, but the data are all at {low:g} K and say nothing of other "
@@ -184,5 +249,6 @@ def _composition_warning(recipe: Recipe, data: Dataset, states: States) -> str:
 
 def range_warnings(recipe: Recipe, data: Dataset, states: States) -> list[str]:
     """Say where the states leave the data. One isotherm refuses another temperature."""
-    warnings = [_temperature_warning(recipe, states), _composition_warning(recipe, data, states)]
+    warnings = [_temperature_warning(recipe, states), _pressure_warning(recipe, states)]
+    warnings.append(_composition_warning(recipe, data, states))
     return [text for text in warnings if text]

@@ -9,7 +9,6 @@ from bayesvisc.notes import Kind, Note
 
 MOST_RUNS = 20  # of row numbers in one message
 AFRESH = (Kind.LACKING, Kind.IMPLAUSIBLE)
-COMPRESSED = "pressure"  # a key of `understood`, there only if all rows are at a high one
 
 
 @dataclass

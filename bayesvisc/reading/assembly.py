@@ -9,11 +9,11 @@ import numpy as np
 from bayesvisc.data.checks import normalised
 from bayesvisc.data.conditions import BASES, Liquids
 from bayesvisc.data.dataset import SAME_ISOTHERM, UNITS, Dataset, Measurements
-from bayesvisc.data.limits import USUAL
+from bayesvisc.data.limits import ATMOSPHERIC, USUAL
 from bayesvisc.data.substances import pure_density
 from bayesvisc.errors import InputError
-from bayesvisc.notes import texts
-from bayesvisc.reading.account import COMPRESSED, Account
+from bayesvisc.notes import Kind, texts
+from bayesvisc.reading.account import Account
 from bayesvisc.reading.components import arrange, check_count, describe, identifier, placeholder
 from bayesvisc.reading.options import Options
 from bayesvisc.reading.plausibility import pure_liquid_doubts
@@ -21,6 +21,14 @@ from bayesvisc.reading.plausibility import pure_liquid_doubts
 NO_LABEL = -1  # in a draft's `sample`: the source does not say which bottle
 FAR_OFF = 30  # times
 BENCH_TEMPERATURE = 298.15  # K
+ONE_OIL = (
+    "With a kinematic viscosity and no molar mass, the liquid is taken for an oil, which follows "
+    "ASTM D341 in temperature. If it is not one, name it with components= or give molar_masses=."
+)
+OILS = (
+    "With kinematic viscosities and no molar masses, the liquids are taken for oils, which follow "
+    "ASTM D341 in temperature and D7152 in blending. If they are not, give molar_masses=."
+)
 
 
 class TooFewRows(InputError):
@@ -52,7 +60,9 @@ def assemble(draft: Draft, options: Options) -> Dataset:
     data = with_pure_rows(data, options)
     data = _with_samples(data)
     data = _by_mole(data, account)
-    if len(data) < 2:
+    if data.of_oils:
+        _note_oils(data, account)
+    if len(data) < (1 if data.of_oils and data.one_liquid else 2):
         raise TooFewRows(f"The data have {len(data)} usable row, and at least 2 are needed.")
     _note_wide_isotherms(data, account)
     _note_origins(data, account)
@@ -86,7 +96,8 @@ def _measured(data: Measurements, account: Account) -> Measurements:
 
 
 def _without_copies(data: Measurements, account: Account) -> Measurements:
-    values = np.column_stack([data.fractions, data.temperature, *data.properties.values()])
+    state = [data.fractions, data.temperature, data.conditions.pressures]
+    values = np.column_stack([*state, *data.properties.values()])
     first_positions: dict[bytes, int] = {}
     for position, row in enumerate(np.nan_to_num(values)):
         first_positions.setdefault(row.tobytes(), position)
@@ -124,8 +135,10 @@ def with_pure_rows(data: Measurements, options: Options) -> Measurements:
         name: np.append(values, viscosity if name == data.quantity else blank)
         for name, values in data.properties.items()
     }
+    ambient = np.full(len(added), ATMOSPHERIC if data.several_pressures else _only_pressure(data))
     return replace(
         data,
+        pressure=None if data.pressure is None else np.append(data.pressure, ambient),
         fractions=np.vstack([data.fractions, pure]),
         temperature=np.append(data.temperature, temperature),
         properties=properties,
@@ -134,6 +147,10 @@ def with_pure_rows(data: Measurements, options: Options) -> Measurements:
         row=np.append(data.row, zeros),
         origin=np.append(data.origin_of_rows, zeros) if data.origins else None,
     )
+
+
+def _only_pressure(data: Measurements) -> float:
+    return next(iter(data.pressure_range), ATMOSPHERIC)
 
 
 def _check_pure_unit(data: Measurements, pure: np.ndarray) -> None:
@@ -170,6 +187,8 @@ def _pure_points(data: Measurements, options: Options) -> list[tuple[int, float,
 
 def _with_samples(data: Measurements) -> Measurements:
     """A label that never repeats names a row and not a bottle. One bottle has one composition."""
+    if data.one_liquid:  # one bottle for all would leave nothing to leave out
+        return replace(data, sample=np.arange(len(data)))
     uses = Counter(data.sample.tolist())
     repeats = any(count > 1 for label, count in uses.items() if label != NO_LABEL)
     labels = data.sample if repeats else np.zeros(len(data))
@@ -226,9 +245,14 @@ def _note_origins(data: Measurements, account: Account) -> None:
 
 
 def _note_implausible(data: Measurements, account: Account) -> None:
-    if COMPRESSED not in account.understood:  # what is known holds at ambient pressure
-        for doubt in pure_liquid_doubts(data):
-            account.doubt(doubt)
+    for doubt in pure_liquid_doubts(data.select(data.ambient)):  # where what is known holds
+        account.doubt(doubt)
+
+
+def _note_oils(data: Measurements, account: Account) -> None:
+    """This takes the place of the notes that ask for molar masses."""
+    account.warnings = [note for note in account.warnings if note.kind != Kind.LACKING]
+    account.lack(ONE_OIL if data.one_liquid else OILS)
 
 
 def _note_wide_isotherms(data: Measurements, account: Account) -> None:

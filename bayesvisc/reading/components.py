@@ -11,6 +11,7 @@ from bayesvisc.errors import InputError
 from bayesvisc.reading.account import Account
 from bayesvisc.reading.options import Numbers, Options
 
+UNNAMED = "the liquid"
 GRAMS_BELOW = 25  # a density below this is in g/cm3
 
 
@@ -19,7 +20,7 @@ def placeholder(position: int) -> str:
 
 
 def is_placeholder(name: str) -> bool:
-    return name.startswith("component ")
+    return name.startswith("component ") or name == UNNAMED
 
 
 def identifier(component: Component) -> str:
@@ -127,7 +128,7 @@ def _note_unmatched(component: Component, key: str, account: Account) -> None:
     name = component.name
     mass = f"{component.molar_mass:g} g/mol" if component.molar_mass else "no molar mass"
     account.understood[key] = f"{name}: matched to no substance; {mass}"
-    if component.molar_mass is None and name != key:
+    if component.molar_mass is None and name not in (key, UNNAMED):
         account.lack(
             f"{name!r} is not known as one substance, so it has no molar mass. Give molar_masses=."
         )

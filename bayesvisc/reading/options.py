@@ -12,6 +12,7 @@ from bayesvisc.data.units import parse_temperature, parse_unit
 from bayesvisc.errors import InputError, unknown
 
 Numbers = tuple[float | None, ...]
+AMBIENT, ALL_PRESSURES = "ambient", "all"
 UNKNOWN = {"", "none", "nan", "?", "-", "unknown"}
 NAME_SEPARATORS = (  # the first that occurs is the one in use
     r"\s\+\s|;",
@@ -39,6 +40,8 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     where: Mapping[str, str] = field(default_factory=dict)
+    pressures: str | None = None
+    pure_liquids: bool = False
 
 
 def check_options(given: Mapping[str, Any]) -> Options:
@@ -85,10 +88,9 @@ def _names(value: Any) -> tuple[str, ...]:
     written = [str(getattr(item, "name", item)) for item in items]
     names = in_company([" ".join(name.split()) for name in written])
     distinct = set(map(spelling_key, names))
-    if len(names) < 2 or not all(names) or len(distinct) < len(names):
+    if not names or not all(names) or len(distinct) < len(names):
         raise InputError(
-            f"components is {value!r}, but a mixture needs two or more different names, "
-            "as in 'a + b'."
+            f"components is {value!r}, but each liquid needs a name of its own, as in 'a + b'."
         )
     return names
 
@@ -212,6 +214,12 @@ def _decimal(value: Any) -> str:
     return mark
 
 
+def _pressures(value: Any) -> str:
+    if str(value).lower() not in (AMBIENT, ALL_PRESSURES):
+        raise unknown("choice of pressures,", value, [AMBIENT, ALL_PRESSURES])
+    return str(value).lower()
+
+
 _PARSERS: dict[str, Any] = {
     "components": _names,
     "molar_masses": lambda value: _positive("molar_masses", value, r"\bg/mol\b"),
@@ -225,4 +233,6 @@ _PARSERS: dict[str, Any] = {
     "decimal": _decimal,
     "encoding": str,
     "where": _where,
+    "pressures": _pressures,
+    "pure_liquids": bool,
 }

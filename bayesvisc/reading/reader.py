@@ -20,6 +20,7 @@ from bayesvisc.reading.assembly import Draft, TooFewRows, assemble, without_excl
 from bayesvisc.reading.components import identifier
 from bayesvisc.reading.joining import joined
 from bayesvisc.reading.options import Options, check_options
+from bayesvisc.reading.pressures import at_asked_pressures
 from bayesvisc.reading.sources import bundled_paths, load
 from bayesvisc.reading.tables.table import NoTable, read_table
 from bayesvisc.reading.tables.workbook import sheet_grids
@@ -51,17 +52,18 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     where: Mapping[str, Any] | str | None = None,
+    pressures: str | None = None,
 ) -> Dataset:
-    """Read one mixture.
+    """Read one mixture, or one liquid.
 
     The source is text, xlsx, ThermoML, a DataFrame, "-" (standard input) or a bundled data set's
     name. A list of sources of one mixture is read together, and a fit gives each its own
-    calibration offset. `components`, `molar_masses` and `densities` then hold for all, and the
-    other options for the first.
+    calibration offset. `components`, `molar_masses`, `densities` and `pressures` then hold for
+    all, and the other options for the first.
 
     Args:
         components: names, CAS numbers or abbreviations, in the order wanted. Picks one of several
-            mixtures.
+            mixtures, or with one name a pure liquid.
         molar_masses: in g/mol; None for one that is to be looked up.
         densities: of the pure liquids, in kg/m3.
         pure_viscosities: in mPa s or mm2/s, as the data are; or a mapping from temperature to such
@@ -75,6 +77,7 @@ def read(
         decimal: "." or ",", where the numbers leave it open.
         encoding: of a text file, where it is guessed wrongly.
         where: the value that a column must have for a row to be read, such as {"rpm": 60}.
+        pressures: "all" to keep the rows at every pressure, and not only the "ambient" ones.
 
     Whatever is assumed is issued as a warning and kept in `Dataset.warnings`.
 
@@ -117,6 +120,7 @@ def _source_name(source: Any, number: int, sources: Sequence[Any]) -> str:
 def _further(source: Source, first: Dataset, options: Options) -> Dataset:
     """Of a file with several mixtures, the first source's is taken."""
     shared = Options(options.components, options.molar_masses, options.densities)
+    shared = replace(shared, pressures=options.pressures)
     names = tuple(map(identifier, first.components))
     of_the_first = replace(shared, components=names)
     drafts = _drafts(source, shared)
@@ -147,12 +151,12 @@ def _together(sources: Sequence[Source], options: Options) -> Dataset:
 def read_all(source: Source, **options: Any) -> list[Dataset]:
     """Every mixture with viscosities in a table, a workbook's sheets or a ThermoML file.
 
-    Takes `read`'s options.
+    Takes `read`'s options. With `pure_liquids=True`, a ThermoML file's pure liquids follow.
     """
     checked = check_options(options)
     if isinstance(source, Dataset) and checked == Options():
         return [source]
-    mixtures = _assembled(_drafts(source, checked), checked)
+    mixtures = _assembled(_drafts(source, checked, one=False), checked)
     notes = []
     for data in mixtures:
         prefix = f"{data.name}: " if len(mixtures) > 1 else ""
@@ -191,12 +195,18 @@ def list_datasets() -> pd.DataFrame:
     return pd.DataFrame(rows, names, ["components", "rows", "temperatures", "source"])
 
 
-def _drafts(source: Source, options: Options) -> list[Draft]:
+def _drafts(source: Source, options: Options, one: bool = True) -> list[Draft]:
+    """`one` says that a single set of data is wanted, which may then be a pure liquid."""
     account = Account()
     if isinstance(source, Dataset):
         _refuse(options, (*TABLE_ONLY, "sheet"), "a Dataset")
         account = Account.resumed(source)
-        return [Draft(without_excluded(source, options, account), account)]
+        data = without_excluded(source, options, account)
+        return [
+            Draft(
+                at_asked_pressures(data, options, account) if options.pressures else data, account
+            )
+        ]
     content = source if isinstance(source, pd.DataFrame) else load(source)
     if isinstance(content, bytes) and content.startswith(ZIP_START):
         return _picked(_sheets(content, options), options)
@@ -206,7 +216,7 @@ def _drafts(source: Source, options: Options) -> list[Draft]:
     text = decode(content, options.encoding, account) if isinstance(content, bytes) else content
     if text.lstrip("\ufeff \t\r\n").startswith(MARKUP_STARTS):
         _refuse(options, TABLE_ONLY, "ThermoML")
-        return read_thermoml(text.lstrip("\ufeff"), options)
+        return read_thermoml(text.lstrip("\ufeff"), options, or_pure=one)
     return _picked(read_table(text_grid(text), options, account), options)
 
 

@@ -15,7 +15,7 @@ DRAWS = 400
 LEAST_GAP = 0.4  # of an interval
 UNLIKELY = 0.02
 POOR = 3.0  # per cent; viscometers seldom err by as much
-SIZE_SCALES = ("departure", "amplitude")
+SIZE_SCALES = ("departure", "amplitude", "oil_amplitude")
 
 
 @dataclass(frozen=True)
@@ -32,14 +32,31 @@ class Checks:
     residual: float = np.nan  # root mean square in ln(viscosity) at a typical draw, less outliers
 
 
-def _neighbours(target: Target) -> np.ndarray:
-    """Each row's next other composition on its own isotherm, or itself where there is none."""
-    fractions = target.conditions.fractions
+def _series_and_places(target: Target) -> tuple[np.ndarray, np.ndarray]:
+    """A number for the series that each row is in, and its place along that series.
+
+    The series are isotherms in composition; or else, for one liquid, in pressure; or else one in
+    temperature.
+    """
+    conditions = target.conditions
     isotherm = target.data.isotherm[target.rows]
-    order = np.lexsort((*fractions.T, isotherm))
-    same_isotherm = np.diff(isotherm[order]) == 0
-    other_blend = np.abs(np.diff(fractions[order], axis=0)).max(axis=1) > 0
-    paired = same_isotherm & other_blend
+    if target.data.one_liquid and target.recipe.follows_pressure:
+        return isotherm, conditions.pressures[:, None]
+    if target.data.one_liquid:
+        return np.zeros(len(isotherm)), isotherm[:, None]
+    if target.recipe.follows_pressure:
+        states = np.column_stack([isotherm, conditions.pressures.round()])
+        return np.unique(states, axis=0, return_inverse=True)[1].ravel(), conditions.fractions
+    return isotherm, conditions.fractions
+
+
+def _neighbours(target: Target) -> np.ndarray:
+    """Each row's next in its own series, or itself where there is none."""
+    series, places = _series_and_places(target)
+    order = np.lexsort((*places.T, series))
+    same_series = np.diff(series[order]) == 0
+    other_place = np.abs(np.diff(places[order], axis=0)).max(axis=1) > 0
+    paired = same_series & other_place
     following = np.arange(len(order))
     following[order[:-1][paired]] = order[1:][paired]
     return following

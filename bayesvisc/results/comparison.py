@@ -66,10 +66,11 @@ class Comparison(Result):
     def describe(self, notes: bool = True) -> list[display.Block]:
         blocks: list[display.Block]
         remarks = [f"Note: {text}" for text in self.warnings if notes and text not in self.verdict]
-        if not self.data.has_blends:  # the ranking would show only the priors
-            return [self.verdict, self.data.headline, *remarks]
+        grades = self.pure_grades() if self._members else []
+        if self.data.lacks_blends:  # the ranking would show only the priors
+            return [self.verdict, self.data.headline, *grades, *remarks]
         opening = [self.data.headline, f"Verdict: {self.verdict}", display.disagreement(self.best)]
-        blocks = [*filter(None, opening), *display.constants(self.quoted)]
+        blocks = [*filter(None, opening), *grades, *display.constants(self.quoted)]
         legend = [display.LEGEND, display.ROUGH_LEGEND if self.table["rough"].any() else ""]
         blocks += [display.ranking_table(self.table), " ".join(legend).strip()]
         for why, names in display.by_reason(self.skipped).items():

@@ -8,11 +8,17 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from bayesvisc.data.dataset import Dataset
 from bayesvisc.results.parameters import offset_name
 from bayesvisc.results.record import FitRecord
 
 Block: TypeAlias = str | pd.DataFrame
 WIDTH = 110
+GRADE_HEADERS = {"nu40": "mm²/s at 40 °C", "nu100": "at 100 °C", "VI": "viscosity index"}
+UNMEASURED_OILS = (
+    "No blend was measured. The oils follow ASTM D341 in temperature and D7152 in blending, and "
+    "the intervals are that rule's errors on pure hydrocarbons."
+)
 BLANK = "–"
 LEGEND = (
     "Higher is better. The evidence and the probability say which equation made these data, and "
@@ -91,13 +97,19 @@ def _both(mean: float, largest: float) -> str:
     return f"{percent(mean)} % and {percent(largest)} %"
 
 
+def measurements(data: Dataset) -> str:
+    """Those that deviations are over."""
+    return "the measurements" if data.one_liquid else "the measured blends"
+
+
 def fit_quality(fit: FitRecord) -> str:
     checks = fit.checks
     classical = fit.least_squares
     if not isfinite(checks.mean_deviation):
         return "No mixture was measured, so the constants are what real mixtures suggest."
+    measured = "the measurements" if fit.data.one_liquid else "the measured mixtures"
     text = (
-        f"It deviates from the measured mixtures by {percent(checks.mean_deviation)} % on average "
+        f"It deviates from {measured} by {percent(checks.mean_deviation)} % on average "
         f"and {percent(checks.max_deviation)} % at most"
     )
     if isfinite(classical.mean_deviation):
@@ -144,7 +156,24 @@ def sampling(fit: FitRecord) -> str:
 def conditions(fit: FitRecord) -> str:
     fixed = "".join(f" {name} is fixed at {value:.6g}." for name, value in fit.recipe.fixed.items())
     which = "" if fit.recipe.isothermal else "the reference temperature, "
-    return f"Constants at {which}{fit.recipe.reference:g} K.{fixed}"
+    pressure = ", and the atmosphere's pressure" if fit.recipe.follows_pressure else ""
+    return f"Constants at {which}{fit.recipe.reference:g} K{pressure}.{fixed}"
+
+
+def grades_table(grades: pd.DataFrame) -> pd.DataFrame:
+    """What `oil_grades` gives, rounded."""
+    rows = []
+    for _, row in grades.iterrows():
+        cells = {}
+        for name, header in GRADE_HEADERS.items():
+            lower, median, upper = row[[f"{name}_lower", name, f"{name}_upper"]]
+            error = max(upper - lower, 10.0 if name == "VI" else 0.01 * median)
+            low, middle, high = (rounded(value, error) for value in (lower, median, upper))
+            cells[header] = f"{middle} ({low} to {high})" if isfinite(median) else BLANK
+        cells["nearest grade"] = f"VG {row['ISO_VG']:.0f}"
+        cells["chance of meeting it"] = f"{row['probability']:.2f}"
+        rows.append(cells)
+    return pd.DataFrame(rows, index=grades.index)
 
 
 def scores(fit: FitRecord) -> str:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesvisc.data.conditions import Conditions
 from bayesvisc.data.dataset import Dataset
 from bayesvisc.data.known.doubts import state_doubts
 from bayesvisc.errors import InputError, warn
@@ -99,10 +98,8 @@ class Estimate(Result):
             logarithms[:, i] += log_conversion(np, recipe, alone, recipe.response, "eta")
         return logarithms
 
-    def forecast(self, states: States | Conditions, quantity: str | None = None) -> Forecast:
-        states = States(states) if isinstance(states, Conditions) else states
+    def draws_at(self, states: States, quantity: str) -> Forecast:
         recipe = self.recipe
-        quantity = quantity or recipe.response
         curve = self.expectation.draws(states.conditions, self._given_pure(states))
         curve = curve + log_conversion(np, recipe, states.conditions, "eta", recipe.response)
         curve = curve + to_quantity(recipe, states, quantity)

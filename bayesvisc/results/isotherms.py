@@ -15,7 +15,7 @@ from bayesvisc.model.recipe import Recipe
 from bayesvisc.model.suitability import density_of, scored_rows
 from bayesvisc.notes import Note, texts
 from bayesvisc.prediction.forecast import Forecast, Member
-from bayesvisc.prediction.states import States, make_states, range_warnings
+from bayesvisc.prediction.states import States, check_pressure, make_states, range_warnings
 from bayesvisc.results import display
 from bayesvisc.results.result import Result
 
@@ -95,7 +95,8 @@ class Isotherms(Mapping[float, Any], Result):
         placed = zip(starts, recipes, strict=False)
         outliers = [int(start + row) for start, recipe in placed for row in recipe.outliers]
         density = density_of(self.data)
-        return replace(recipes[0], knots=list(self), outliers=outliers, density=density)
+        whole: dict[str, Any] = {"knots": list(self), "pressures": self.data.pressure_range}
+        return replace(recipes[0], outliers=outliers, density=density, **whole)
 
     def members(self) -> list[Member]:
         raise InputError(f"This needs one fit of all the rows, not one for each. {PICK_ONE}")
@@ -125,6 +126,7 @@ class Isotherms(Mapping[float, Any], Result):
         for asked in np.unique(states.conditions.temperature):
             part = self._at(asked)
             there = states.select(states.conditions.temperature == asked)
+            check_pressure(part.shared, there.conditions.pressures)
             warnings += range_warnings(part.shared, part.data, there)
         warn(warnings)
         return states, list(dict.fromkeys(warnings))
@@ -134,8 +136,7 @@ class Isotherms(Mapping[float, Any], Result):
         own = np.array(list(self))
         return own[np.abs(states.conditions.temperature[:, None] - own).argmin(axis=1)]
 
-    def forecast(self, states: States | Conditions, quantity: str | None = None) -> Forecast:
-        states = States(states) if isinstance(states, Conditions) else states
+    def draws_at(self, states: States, quantity: str) -> Forecast:
         T, *others = np.unique(self._nearest(states))
         if others:
             raise InputError("The isotherms were fitted apart. Ask about one at a time.")

@@ -18,8 +18,8 @@ STARTS = 24
 class LeastSquares:
     """Unweighted. On one isotherm of one source, the pure liquids keep their measured values.
 
-    Deviations are 100 |calculated − measured|/measured, over the mixtures alone. Everything is
-    missing where the rows do not determine the constants.
+    Deviations are 100 |calculated − measured|/measured, over the blends if it is a mixture.
+    Everything is missing where the rows do not determine the constants.
     """
 
     constants: dict[str, float]
@@ -32,7 +32,7 @@ def deviations(
     target: Target, ratio: np.ndarray, counted: np.ndarray | bool = True
 ) -> tuple[float, float]:
     """The mean and the largest in per cent, from each row's calculated over measured value."""
-    mixed = target.conditions.fractions.max(axis=1) < 1
+    mixed = (target.conditions.fractions.max(axis=1) < 1) | target.data.one_liquid
     misses = 100 * np.abs(ratio - 1)[counted & mixed]
     return (float(misses.mean()), float(misses.max())) if len(misses) else (np.nan, np.nan)
 
@@ -40,14 +40,16 @@ def deviations(
 def _held_pure(target: Target) -> dict[int, float]:
     """The slots of the measured pure liquids, and their values."""
     recipe = target.recipe
-    one_series = recipe.isothermal and not recipe.origins
+    one_series = recipe.isothermal and not (recipe.origins or recipe.follows_pressure)
+    one_series = one_series and not target.data.one_liquid
     if not (recipe.pure and one_series) or target.curve.equation.traits.misses_pure:
         return {}
     held = {}
-    for i, value in measured_pure(target).items():
-        if recipe.pure[i] not in recipe.fixed:
-            slot = target.space.index(recipe.pure[i])
-            held[slot] = target.space.slots[slot].prior.unconstrained(value)
+    measured = measured_pure(target)
+    for name, i in recipe.pure_positions.items():
+        if i in measured and name not in recipe.fixed:
+            slot = target.space.index(name)
+            held[slot] = target.space.slots[slot].prior.unconstrained(measured[i])
     return held
 
 
@@ -108,7 +110,7 @@ def least_squares(target: Target, start: np.ndarray) -> LeastSquares:
         bends = space.in_role(BEND)
         vector[bends] = space.centre[bends]
         free[bends] = False
-    if space.decays or free.sum() + len(held) > len(target.rows):
+    if space.decays or target.recipe.flexible or free.sum() + len(held) > len(target.rows):
         return LeastSquares({})
     if free.any():
         vector[free] = _solved(target, vector, free)

@@ -6,14 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesvisc.data.dataset import SHOWN_UNITS
+from bayesvisc.data.limits import ATMOSPHERIC
 from bayesvisc.equations.constants import Constant
 from bayesvisc.model.curve import Values
-from bayesvisc.model.recipe import BEND, SLOPE, Recipe, latent_name
+from bayesvisc.model.laws.pressure import SQUEEZE
+from bayesvisc.model.laws.reported import law_constants
+from bayesvisc.model.laws.temperature import GAS_CONSTANT, MOLAR_PLANCK
+from bayesvisc.model.recipe import SLOPE, Recipe, latent_name
+from bayesvisc.model.suitability import measured_temperatures
 from bayesvisc.model.target import Target
-from bayesvisc.model.temperature import GAS_CONSTANT, MOLAR_PLANCK, vogel_temperature
 from bayesvisc.typography import SUB, Run, Text, literal, markup, plain, symbol
 
-STEP = 0.01  # K
+STEP = 0.01  # K, or MPa
+MOST_LISTED = 12  # isotherms
 NOISE_MEANINGS = {
     "sigma": "the scatter of a measurement, as a fraction: 0.003 is 0.3 %",
     "sigma_sample": "the error that a sample keeps at every temperature, as a fraction",
@@ -47,6 +52,8 @@ def offset_name(origin: int) -> str:
 def measured_pure(target: Target) -> dict[int, float]:
     """The pure viscosities measured at the reference temperature, in the equation's quantity."""
     there = np.abs(target.data.isotherm[target.rows] - target.recipe.reference) < 1e-9
+    if target.recipe.follows_pressure:
+        there &= target.data.ambient[target.rows]
     level = target.observed - target.points.shift
     measured = {}
     for i, fractions in enumerate(target.conditions.fractions.T):
@@ -78,32 +85,12 @@ def _add_activation(
     found.add(f"dS_{subscript}", entropy, "J/(mol K)", f"the entropy {of}", S)
 
 
-def _add_law_constants(found: Parameters, recipe: Recipe, values: Values) -> None:
-    for i, name in enumerate(recipe.pure, 1):
-        slope = latent_name(name, SLOPE)
-        bend = latent_name(name, BEND)
-        if recipe.law == "andrade" and bend not in recipe.fixed:
-            meaning = f"the curvature of liquid {i}'s logarithmic viscosity against 1/T"
-            found.add(f"curvature_{i}", values[bend], "", meaning, symbol(f"c{i}"))
-        if recipe.law == "vft" and bend not in recipe.fixed:
-            vogel = vogel_temperature(np, values[bend], recipe.knots[0])
-            meaning = f"Vogel's temperature, at which liquid {i} would stop flowing"
-            found.add(f"T_vogel_{i}", vogel, "K", meaning, symbol(f"C{i}"))
-        held = name in recipe.fixed and slope in recipe.fixed
-        if recipe.law == "walther" and recipe.quantity == "nu" and not held:
-            nu = values[name]
-            B = values[slope] * nu / ((nu + 0.7) * np.log(nu + 0.7))
-            A = np.log10(np.log10(nu + 0.7)) + B * np.log10(recipe.reference)
-            meaning = f"of liquid {i}, in log log(ν + 0.7) = A − B log T"
-            found.add(f"walther_A_{i}", A, "", meaning, symbol(f"A{i}"))
-            found.add(f"walther_B_{i}", B, "", meaning, symbol(f"B{i}"))
-
-
 def _add_slopes(found: Parameters, target: Target, values: Values, now: Values) -> None:
     recipe = target.recipe
     colder = target.curve.at_temperature(np, values, recipe.reference - STEP)
     hotter = target.curve.at_temperature(np, values, recipe.reference + STEP)
-    compositions = dict(zip(recipe.pure, np.eye(recipe.n_components), strict=False))
+    alone = np.eye(recipe.n_components)
+    compositions = {name: alone[i] for name, i in recipe.pure_positions.items()}
     compositions |= {c.name: np.array(c.shares) for c in target.curve.constants if c.shares}
     for name in now:
         if not target.curve.has(name, SLOPE) or latent_name(name, SLOPE) in recipe.fixed:
@@ -116,6 +103,36 @@ def _add_slopes(found: Parameters, target: Target, values: Values, now: Values) 
             meaning = f"the change of {plain(symbol(name))} with temperature"
             shown = literal("d") + symbol(name) + markup("/d$T$")
             found.add(f"d{name}_dT", slope, unit, meaning, shown)
+
+
+def _add_squeezes(found: Parameters, target: Target, values: Values, now: Values) -> None:
+    recipe = target.recipe
+    higher = target.curve.at_temperature(np, values, recipe.reference, ATMOSPHERIC + STEP)
+    for name in now:
+        if target.curve.has(name, SQUEEZE) and latent_name(name, SQUEEZE) not in recipe.fixed:
+            unit = f"{found.units.get(name) or 1}/MPa"
+            meaning = f"the change of {plain(symbol(name))} with pressure"
+            shown = literal("d") + symbol(name) + markup("/d$p$")
+            found.add(f"d{name}_dp", (higher[name] - now[name]) / STEP, unit, meaning, shown)
+
+
+def on_isotherms(target: Target) -> dict[str, tuple[Constant, float]]:
+    """By the name that it is reported under: each published constant that has a value of its own
+    on each isotherm, and that temperature."""
+    recipe = target.recipe
+    drifting = [c for c in target.curve.constants if c.drifts and c.name not in recipe.fixed]
+    if recipe.flexible or recipe.isothermal:
+        return {}
+    measured = measured_temperatures(target.data).tolist()
+    temperatures = measured if len(measured) <= MOST_LISTED else recipe.knots
+    return {f"{c.name}_{T:g}K": (c, T) for c in drifting for T in temperatures}
+
+
+def _add_each_isotherm(found: Parameters, target: Target, values: Values) -> None:
+    for name, (constant, T) in on_isotherms(target).items():
+        there = target.curve.at_temperature(np, values, T, drift=True)[constant.name]
+        shown = symbol(constant.name) + literal(f" at {T:g} K")
+        found.add(name, there, constant.unit, _constant_meaning(constant), shown)
 
 
 def _add_derived(found: Parameters, target: Target, now: Values) -> None:
@@ -153,8 +170,10 @@ def _constant_meaning(constant: Constant) -> str:
 def _meanings(target: Target) -> dict[str, str]:
     """Of the equation's own parameters."""
     kind = "apparent viscosity" if target.curve.equation.traits.misses_pure else "viscosity"
-    liquids = zip(target.recipe.pure, target.data.components, strict=False)
-    meanings = {name: f"the {kind} of pure {liquid.name}" for name, liquid in liquids}
+    names = [liquid.name for liquid in target.data.components]
+    of = "" if target.data.one_liquid else "pure "
+    positions = target.recipe.pure_positions
+    meanings = {name: f"the {kind} of {of}{names[i]}" for name, i in positions.items()}
     return meanings | {c.name: _constant_meaning(c) for c in target.curve.constants}
 
 
@@ -175,7 +194,11 @@ def derive(target: Target, vectors: np.ndarray) -> Parameters:
     _add_derived(found, target, now)
     if not recipe.isothermal:
         _add_slopes(found, target, values, now)
-        _add_law_constants(found, recipe, values)
+        _add_each_isotherm(found, target, values)
+    if recipe.follows_pressure:
+        _add_squeezes(found, target, values, now)
+    for one in law_constants(recipe, values):
+        found.add(one.name, one.draws, one.unit, one.meaning, symbol(one.symbol))
     if recipe.origins:
         _add_offsets(found, target, values)
     for name in recipe.noise_names:

@@ -45,6 +45,9 @@ def probabilities(fits: Fits, change: str | None = None) -> np.ndarray:
 
 
 def weights(fits: Fits, flexible_share: float = FLEXIBLE_SHARE) -> np.ndarray:
+    data = next(iter(fits.values())).data
+    if data.of_oils and data.lacks_blends:  # nothing then speaks against the trade's rules
+        flexible_share = 1 - 1e-9
     prior = prior_weights([fit.recipe for fit in fits.values()], flexible_share)
     return normalised(np.log(prior) + [fit.log_evidence for fit in fits.values()])
 

@@ -5,10 +5,16 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from bayesvisc.data.conditions import Conditions
 from bayesvisc.files import PathLike, write_atomically
 from bayesvisc.notes import Note
+from bayesvisc.prediction.grades import grades
 from bayesvisc.prediction.predictor import Predictor
 from bayesvisc.results import display
+
+PURE_GRADES = "The viscosity index (ASTM D2270) and the ISO 3448 grade, with 90 % intervals."
 
 
 class Result(Predictor):
@@ -30,6 +36,15 @@ class Result(Predictor):
         """Its notes, less those on models that take no part in a prediction."""
         taking_part = {None, *(member.target.recipe.name for member in self.members())}
         return [note for note in self.notes if note.model in taking_part]
+
+    def pure_grades(self) -> list[display.Block]:
+        """For oils: each one's viscosity index and grade."""
+        recipe = self.shared
+        if not (recipe.oils and recipe.pure and recipe.model_error):
+            return []
+        alone = Conditions.isotherm(np.eye(recipe.n_components), recipe.reference, recipe.basis)
+        names = [component.name for component in self.data.components]
+        return [PURE_GRADES, display.grades_table(grades(self, alone).set_axis(names))]
 
     def __getstate__(self) -> dict[str, Any]:
         """The fields alone: what is cached, the PyMC model among it, is built again when needed."""

@@ -14,7 +14,8 @@ from bayesvisc.model.twins import curve_family
 from bayesvisc.notes import Kind, Note
 from bayesvisc.odds import CLEAR_LEAD, bayes_factor
 from bayesvisc.results.checks import UNLIKELY
-from bayesvisc.results.display import percent
+from bayesvisc.results.display import measurements, percent, rounded
+from bayesvisc.results.parameters import on_isotherms
 from bayesvisc.results.ranking import Fits, trusted_elpd
 from bayesvisc.results.record import FitRecord
 
@@ -174,12 +175,27 @@ def _apart(fit: FitRecord) -> str:
     )
 
 
+def _b_coefficient(fit: FitRecord) -> str:
+    """What papers on solutions quote, wherever the equation ranks."""
+    drifting = [constant for constant in fit.target.curve.constants if constant.drifts]
+    here = {c.name: (c, fit.recipe.reference) for c in drifting if c.name in fit.parameters.draws}
+    listed = on_isotherms(fit.target) or here
+    values = []
+    for name, (constant, T) in listed.items():
+        lower, median, upper = np.quantile(fit.parameters.draws[name], [0.05, 0.5, 0.95])
+        low, middle, high = (rounded(value, upper - lower) for value in (lower, median, upper))
+        values.append(f"{constant.name} = {middle} {constant.unit} ({low} to {high}) at {T:g} K")
+    return f"{fit.recipe.title}, with 90 % intervals: {'; '.join(values)}." if values else ""
+
+
 def _has_no_blend(fits: Fits) -> bool:
-    return not next(iter(fits.values())).data.has_blends
+    return next(iter(fits.values())).data.lacks_blends
 
 
 def _without_blends(fits: Fits) -> str:
-    if any(fit.recipe.informed for fit in fits.values()):
+    if any(fit.recipe.oils and fit.recipe.flexible for fit in fits.values()):
+        basis = "ASTM D7152 gives, with the error that it has on hydrocarbons"
+    elif any(fit.recipe.informed for fit in fits.values()):
         basis = "the molecules suggest; `estimate` gives that directly"
     else:
         basis = "real mixtures do in general"
@@ -197,7 +213,8 @@ def doubts(fits: Fits) -> list[Note]:
 def _support(published: Ranked) -> str:
     best, *rest = published
     close = sum(best.log_evidence - fit.log_evidence < CLEAR_LEAD for fit in rest)
-    miss = f"It misses the measured blends by {percent(best.checks.mean_deviation)} % on average"
+    measured = measurements(best.data)
+    miss = f"It misses {measured} by {percent(best.checks.mean_deviation)} % on average"
     if not rest:
         return f"{best.recipe.title} is the only published equation that was tried. {miss}."
     rivals = "one other does" if close == 1 else f"{close} others do"
@@ -235,5 +252,6 @@ def verdict(fits: Fits, table: pd.DataFrame, scatter: Scatter) -> str:
             *_passed_checks(ranked),
             *(note.text for note in doubts(fits)),
         ]
+    sentences += [_b_coefficient(fit) for fit in fits.values() if fit.recipe.solvent is not None]
     sentences += [_apart(fit) for fit in fits.values() if fit.recipe.needs]
     return "\n".join(sentence for sentence in sentences if sentence)

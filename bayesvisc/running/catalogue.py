@@ -21,6 +21,7 @@ NEEDS = {
     "u": "u",
     "rho": "ρ",
     "sound_term": "u and ρ",
+    "molarity": "molar masses, the solvent's density",
     "rho_reduced": "ρ at three temperatures",
 }
 
@@ -33,7 +34,7 @@ def _row(card: Card) -> dict[str, object]:
         "title": card.title,
         "constants": " ".join(constants),
         "viscosity": equation.quantity,
-        "components": "2" if equation.binary else "any",
+        "components": "1" if equation.traits.one_liquid else "2" if equation.binary else "any",
         "needs": ", ".join(needs),
         "default": card.name in default_models() or not equation.built_in,
     }
@@ -46,12 +47,15 @@ def list_models() -> pd.DataFrame:
 
 
 def describe_model(model: ModelLike) -> dict[str, object]:
-    """A model's formula, source and priors, the last for a binary on one isotherm."""
+    """A model's formula, source and priors, the last for a binary on one isotherm or one liquid."""
     card = find_card(model)
     equation = find_equation(card.equation)
-    pure = equation.pure_names(equation.quantity, 2)
+    alone = equation.traits.one_liquid or equation.traits.solution
+    pure = equation.pure_names(equation.quantity, 1 if alone else 2)
+    law = card.temperature_law if equation.traits.one_liquid else "isothermal"
+    setting = Setting(law or "andrade", 0, None, any_viscosity=equation.traits.one_liquid)
     constants = equation.constants(2, card.options)
-    latents = make_latents(card, pure, constants, ["sigma"], Setting("isothermal", 0, None))
+    latents = make_latents(card, pure, constants, ["sigma"], setting)
     return {
         "name": card.name,
         **_row(card),

@@ -15,16 +15,35 @@ from bayesvisc.model.cards import (
     user_equations,
 )
 from bayesvisc.model.recipe import Recipe
+from bayesvisc.model.suitability import is_solution
 from bayesvisc.running.fitting import recipe_for
 from bayesvisc.running.settings import adjusted
 
 Models = str | Sequence[ModelLike] | None
 
 
-def default_models(basis: str | None = None) -> list[str]:
+def _kinds(data: Dataset) -> set[str]:
+    """Those that a card's `default_for` may name."""
+    kinds = {data.basis: True, "oils": data.of_oils, "solution": is_solution(data)}
+    return {kind for kind, holds in kinds.items() if holds}
+
+
+def _of_its_kind(names: list[str], data: Dataset | None) -> list[str]:
+    """Without the laws of one liquid for a mixture, or the mixing rules for one liquid."""
+    if data is None:
+        return names
+    traits = {name: find_equation(find_card(name).equation).traits for name in names}
+    return [
+        name for name, own in traits.items() if own.flexible or own.one_liquid == data.one_liquid
+    ]
+
+
+def default_models(data: Dataset | None = None) -> list[str]:
     """The built-in models whose cards say so, and the user's own equations."""
+    kinds = {"one liquid", *_kinds(data)} if data is not None else set()
     cards = built_in_cards().values()
-    return [c.name for c in cards if c.default or c.default_for == basis] + user_equations()
+    built_in = [card.name for card in cards if card.default or card.default_for in kinds]
+    return _of_its_kind(built_in + user_equations(), data)
 
 
 def _listed(models: Any) -> list[ModelLike]:
@@ -34,18 +53,19 @@ def _listed(models: Any) -> list[ModelLike]:
     return [models] if is_one else list(models)
 
 
-def _asked_for(models: Models) -> list[ModelLike]:
+def _asked_for(models: Models, data: Dataset | None) -> list[ModelLike]:
     asked: list[ModelLike] = []
     for model in _listed(models):
-        asked += [*built_in_cards(), *user_equations()] if model == "all" else [model]
+        every = [*built_in_cards(), *user_equations()]
+        asked += _of_its_kind(every, data) if model == "all" else [model]
     if not asked:
         raise InputError("models is empty. Name at least one, or leave it out for the default set.")
     return asked
 
 
-def choose_cards(models: Models, basis: str | None = None) -> list[Card]:
+def choose_cards(models: Models, data: Dataset | None = None) -> list[Card]:
     cards: dict[str, Card] = {}
-    for model in default_models(basis) if models is None else _asked_for(models):
+    for model in default_models(data) if models is None else _asked_for(models, data):
         card = find_card(model)
         if cards.setdefault(card.name, card) != card:
             raise InputError(
@@ -73,7 +93,7 @@ def choose_recipes(
     knowledge: str | None = None,
 ) -> tuple[list[Recipe], dict[str, str]]:
     """The recipes of the models that suit the data, and by name why each other does not."""
-    chosen = choose_cards(models, data.basis)
+    chosen = choose_cards(models, data)
     cards = [adjusted(card, noise, temperature_law, knowledge=knowledge) for card in chosen]
     recipes = []
     skipped = {}

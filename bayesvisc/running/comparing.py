@@ -111,6 +111,7 @@ def _comparison(
 ) -> Comparison:
     recipes, unsuited = choose_recipes(models, job.data, noise, law, knowledge)
     named = named_models(models)
+    named |= {recipe.name for recipe in recipes if recipe.solvent is not None}  # for its B
     outcomes = _outcomes(recipes, named, job)
     fits = _fits(outcomes)
     failed = {name: why for name, why in outcomes.items() if isinstance(why, str)}
@@ -122,7 +123,7 @@ def _comparison(
     table = rank(fits)
     fits = {name: fits[name] for name in table.index}
     notes = _notes(fits, named) + doubts(fits)
-    if not job.data.has_blends:  # which is the first thing to say
+    if job.data.lacks_blends:  # which is the first thing to say
         notes.insert(0, notes.pop())
     for name, why in (failed if models is None else skipped).items():
         notes.append(Note(Kind.SKIPPED, f"{name} was skipped. {why}", name))

@@ -12,9 +12,11 @@ from bayesvisc.data.dataset import Dataset
 from bayesvisc.data.density import DensitySurface
 from bayesvisc.data.known.molecules import named_liquids, smiles_of
 from bayesvisc.data.known.viscosity import PureViscosity, known_viscosity
+from bayesvisc.data.oils import GRADING_TEMPERATURE
 from bayesvisc.data.units import parse_temperature
 from bayesvisc.errors import InputError, unknown, warn
-from bayesvisc.model.cards import ALL_PAIRS, OTHER_PAIRS
+from bayesvisc.model.cards import ALL_PAIRS, OTHER_PAIRS, flexible_card
+from bayesvisc.model.laws.temperature import knots, reference_temperature
 from bayesvisc.model.learned.anchoring import anchored_viscosity, measured_pure
 from bayesvisc.model.learned.excess import SCATTER
 from bayesvisc.model.learned.knowledge import known_of
@@ -22,18 +24,20 @@ from bayesvisc.model.learned.volumes import additive_density
 from bayesvisc.model.recipe import Recipe
 from bayesvisc.model.resolve import volume_error
 from bayesvisc.model.suitability import MOST_COMPONENTS, measured_temperatures
-from bayesvisc.model.temperature import knots, reference_temperature
 from bayesvisc.notes import Kind, Note, texts
 from bayesvisc.prediction.states import numbers, plausible
 from bayesvisc.prediction.unmeasured import Expectation
 from bayesvisc.reading.plausibility import pure_liquid_doubts
 from bayesvisc.reading.reader import read
 from bayesvisc.results.estimate import Estimate, temperature_doubts
+from bayesvisc.results.fit import Fit
+from bayesvisc.running.fitting import fit
 from bayesvisc.running.workers import on_cores
 from bayesvisc.version import __version__
 
 ROOM = 298.15  # K
 TERNARY = 1.0
+NO_PURE = "pure= goes with names. With a table, give pure_viscosities=."
 IGNORED_BLENDS = (
     "The data's {count} blends are not used: an estimate takes only the pure liquids. `compare` "
     "uses both the blends and the molecules."
@@ -117,7 +121,11 @@ def _with_molecule(component: Component) -> Component:
 
 def _tabulated(data: Dataset, T: Any, pure: Any) -> _Request:
     if pure is not None:
-        raise InputError("pure= goes with names. With a table, give pure_viscosities=.")
+        raise InputError(NO_PURE)
+    if data.one_liquid:
+        raise InputError("The table is of one liquid, so there is no blend. Use `compare`.")
+    if not data.ambient.all():
+        raise InputError("An estimate holds at ambient pressure alone. Use `compare`.")
     components = tuple(map(_with_molecule, data.components))
     measured = measured_temperatures(data)
     reference = reference_temperature(measured) if T is None else _temperature(T)
@@ -210,6 +218,17 @@ def _estimated(request: _Request, knowledge: str) -> Estimate:
     return Estimate(data, recipe, expectation, texts(notes), __version__, notes)
 
 
+def _of_oils(data: Dataset, T: Any, pure: Any) -> Fit:
+    """The flexible model of oils, which with no blend is ASTM D7152 and its learned error."""
+    if pure is not None:
+        raise InputError(NO_PURE)
+    measured = measured_temperatures(data)
+    usual = measured[0] if len(measured) == 1 else GRADING_TEMPERATURE
+    asked = float(usual) if T is None else _temperature(T)
+    found = fit(data, flexible_card(), engine="direct", seed=0, progress=False)
+    return replace(found, recipe=replace(found.recipe, default_temperature=asked))
+
+
 def estimate(
     liquids: Any,
     T: float | str | None = None,
@@ -217,7 +236,7 @@ def estimate(
     *,
     knowledge: str = ALL_PAIRS,
     **read_options: Any,
-) -> Estimate:
+) -> Estimate | Fit:
     """Estimate the viscosity of blends that nobody has measured, from the molecules.
 
     `liquids` lists two or more names, CAS numbers, SMILES or InChI. `T` is in kelvin, or text such
@@ -225,6 +244,8 @@ def estimate(
     `T`, in mPa s, with None for one that is to be looked up. `liquids` may also be anything that
     `read` takes, with its options, and then gives the pure liquids. With `knowledge="other-pairs"`
     the mixture's own pairs are left out of what was learned.
+
+    A table of oils gives a Fit, which blends them by ASTM D7152.
 
     >>> guess = estimate(["hexane", "hexadecane"], T=298.15, pure=[0.30, 3.06])
     >>> float(guess.predict(x=0.5)["median"].round(1)[0])
@@ -234,6 +255,8 @@ def estimate(
         raise unknown("knowledge for an estimate,", knowledge, (ALL_PAIRS, OTHER_PAIRS))
     if not isinstance(liquids, list | tuple | np.ndarray):
         data = read(liquids, **read_options)
+        if data.of_oils:
+            return _of_oils(data, T, pure)
         result = _estimated(_tabulated(data, T, pure), knowledge)
         warn(note.text for note in result.notes if note not in data.notes)
         return result

@@ -164,12 +164,12 @@ def fit(
 ) -> Any:
     """Fit one model, given by name or as the path of a card, and return a Fit.
 
-    `data` is a Dataset or anything that `read` takes. `engine` is "nuts" or "direct". `fixed`
-    holds parameters at given values, and `priors` replaces default priors, each as a card writes
-    it: {"dist": "Normal", "mu": 0, "sigma": 1}. `draws` counts all chains together. `noise`
-    ("default", "normal") and `temperature_law` ("andrade", "straight", "vft", "walther") override
-    the card. So does `knowledge`, which says what the flexible model's prior takes from published
-    pairs of known molecules: "all-pairs", "other-pairs" (not the mixture's own) or "none". With
+    `data` is a Dataset or anything that `read` takes. `engine` is "nuts" or "direct". `fixed` holds
+    parameters at given values, and `priors` replaces default priors, each as a card writes it:
+    {"dist": "Normal", "mu": 0, "sigma": 1}. `draws` counts all chains together. `noise` ("default",
+    "normal") and `temperature_law` ("andrade", "straight", "vft", "walther", "d341") override the
+    card. So does `knowledge`, which says what the flexible model's prior takes from published pairs
+    of known molecules: "all-pairs", "other-pairs" (not the mixture's own) or "none". With
     `per_isotherm`, each temperature is fitted alone, and the result is an Isotherms, which maps
     temperatures to Fits. `progress` says on a terminal what a long fit is doing.
     """

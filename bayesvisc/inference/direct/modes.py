@@ -48,7 +48,9 @@ def _first_guess(target: Target) -> np.ndarray:
         if slot.name not in viscosities or slot.prior.dist != "LogNormal":
             continue
         if slot.kind == "pure":
-            richness = fractions[:, pure.index(slot.name)] ** RICHNESS + LEAST_RICHNESS
+            richness = (
+                fractions[:, target.recipe.pure_positions[slot.name]] ** RICHNESS + LEAST_RICHNESS
+            )
             guess[k] = np.average(level, weights=richness)
         else:
             guess[k] = np.average(level)

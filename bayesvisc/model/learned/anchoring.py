@@ -20,7 +20,9 @@ def measured_pure(
     data: Dataset, i: int, density: DensitySurface | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """The isotherms on which one liquid was measured alone, and its ln η on each."""
-    rows = (data.fractions[:, i] == 1) & np.isfinite(data.column(data.quantity))
+    rows = (data.fractions[:, i] == 1) & data.has_viscosity
+    if data.several_pressures:
+        rows &= data.ambient
     logarithms = np.log(data.column(data.quantity)[rows])
     if data.quantity == "nu":
         if density is None:

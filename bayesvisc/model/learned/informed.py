@@ -142,7 +142,7 @@ def _may_be_informed(recipe: Recipe, card: Card) -> bool:
     spoken_of = {*card.priors, *card.fixed} - {*recipe.pure, *recipe.noise_names}
     free_curve = recipe.equation == flexible_card().equation and not spoken_of
     by_moles = recipe.basis == "x" and recipe.molar_masses is not None
-    return free_curve and by_moles and card.knowledge != NO_PAIRS
+    return free_curve and by_moles and recipe.n_components > 1 and card.knowledge != NO_PAIRS
 
 
 def _with_prior(latent: Latent, priors: dict[str, Prior], size: float) -> Latent:

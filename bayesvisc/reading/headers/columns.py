@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from bayesvisc.data.spelling import plain
-from bayesvisc.data.units import Unit, parse_unit
+from bayesvisc.data.units import Unit, gauge, parse_unit
 from bayesvisc.reading.headers import vocabulary as words
 from bayesvisc.reading.headers.conditions import take_conditions
 from bayesvisc.reading.headers.fractions import Fraction, parse_fraction
@@ -27,7 +27,7 @@ class Column:
     power: int = 0  # by the rules of algebra, the quantity is the cell times 10**power
     loose: bool = False  # the scaling is in a form that people use both ways round
     fraction: Fraction | None = None
-    # "T" in K, "p" in kPa, or a fraction's header, and its value
+    # "T" in K, "p" in MPa, or a fraction's header, and its value
     conditions: tuple[tuple[str, float], ...] = ()
     qualifier: str = ""  # words that were not understood
     replicate: bool = False
@@ -119,6 +119,9 @@ def _quantity(column: Column, text: str) -> Column:
         viscous = words.VISCOUS.search(name) or (unit and unit.quantity in VISCOSITIES)
         return replace(column, role="derived" if viscous else "", qualifier=name)
     name = name.lower()
+    if unit and unit.quantity == "p":
+        column = replace(column, unit=gauge(unit) if words.GAUGE.search(name) else unit)
+        name = words.ABSOLUTE.sub(" ", words.GAUGE.sub(" ", name)).strip(" _,()") or "p"
     role, qualifier = _role(name, unit)
     if name == "p" and foreign and not role:  # in a unit that is not known
         return replace(column, role="p", fault=_no_unit(column, "p"))

@@ -23,10 +23,15 @@ _TOLERANCE = re.compile(
 _SEVERAL = re.compile(
     rf"(?<![a-z(0-9.]){NUMBER} ?(?:,? and|to|-|, ) ?{NUMBER}\)? ?{_DEGREES}", re.I
 )
+_AMOUNT = r"[0-9]{1,6}(?:[.,][0-9]+)?"
+_PRESSURE_UNIT = r"(?:[mkg]pa|k?bar|atm|psi|kgf/cm2)(?: ?\([ga]\)|[ga])?"
+_NOT_VISCOSITY = r"(?![a-z])(?![ ·.*/]s(?:ec)?\b)"
+# With no word before it, a pressure opens the text or a bracket, and has no "mPa".
+_PRESSURE_LEAD = rf"\b(?:p|pressure|at) ?[=:]? ?|(?:^|(?<=[(@])|(?<=[,@] ))(?!{_AMOUNT} ?(?-i:mPa))"
 _PRESSURE = re.compile(
-    rf"\b(?:p|pressure|at) ?[=:]? ?({NUMBER}) ?([mk]pa|bar|atm)\b(?![ ·.]s\b)", re.I
+    rf"(?:{_PRESSURE_LEAD})({_AMOUNT}) ?({_PRESSURE_UNIT}){_NOT_VISCOSITY}", re.I
 )
-_PRESSURE_UNIT_FIRST = re.compile(rf"\bp ?/ ?([mk]pa|bar|atm) ?= ?({NUMBER})", re.I)
+_PRESSURE_UNIT_FIRST = re.compile(rf"\bp ?/ ?({_PRESSURE_UNIT}) ?= ?({_AMOUNT})", re.I)
 _COMPOSITION = re.compile(
     rf"(?<![\w(])((?:100 ?)?[xwφ]_?\w*(?:\([\w,-]+\))?) ?= ?({NUMBER}) ?(%?)", re.I
 )
@@ -115,7 +120,7 @@ def _cut_out(temperature: re.Match[str], text: str) -> str:
 
 
 def _take_pressure(text: str) -> tuple[float | None, str]:
-    """The one pressure that plain text states, in kPa, and the text without it."""
+    """The one pressure that plain text states, in MPa, and the text without it."""
     found = _PRESSURE.findall(text)
     found += [(number, symbol) for symbol, number in _PRESSURE_UNIT_FIRST.findall(text)]
     if len(found) != 1:
@@ -126,4 +131,4 @@ def _take_pressure(text: str) -> tuple[float | None, str]:
         return None, text
     text = _PRESSURE.sub(" ", text)
     text = _PRESSURE_UNIT_FIRST.sub(" ", text)
-    return _value(number) * unit.factor, text
+    return _value(number) * unit.factor + unit.offset, text

@@ -49,7 +49,7 @@ def parse_fraction(text: str) -> Fraction | None:
     symbol, rest = _by_symbol(rest)
     if not basis and not symbol:
         rest, found = _ANY_KIND.subn(" ", rest)
-        if not found and not percent:
+        if not found and not re.search(_PERCENT, text, re.I):  # "100N" is an oil
             return None
     rest = _trimmed(_FILLER.sub(" ", rest))
     if _NOT_A_FRACTION.search(rest):

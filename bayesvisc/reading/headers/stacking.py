@@ -93,6 +93,8 @@ def _over_number(above: str, number: str) -> str:
             return ""
         T = float(number) * column.unit.factor + column.unit.offset
         return f"{T:.2f} K"
+    if column.role == "p" and column.unit and _PLAIN.fullmatch(number):
+        return f"p = {float(number) * column.unit.factor + column.unit.offset:.6f} MPa"
     fraction = column.fraction
     if fraction and (fraction.place is not None or fraction.name):
         component = (fraction.place or 0) + 1

@@ -42,6 +42,11 @@ _LIQUID = (
 )
 _NUMBERED = r"[ _#.(-]*(no\.? ?)?[1-9a-d]\)?"
 _MEMBER = rf"(name[ _](of[ _])?)?({_LIQUID})([ _]name)?({_NUMBERED})?([ _]name)?|name{_NUMBERED}"
+LIQUID_NAMES = re.compile(
+    r"((base|crude|fuel|lube)[ _]?)?(oil|stock|crude|fuel|lubricant|product|material|öl|huile)s?"
+    r"([ _]?(name|id|type|code))?|name|grade",
+    re.I,
+)
 LABELS = {
     "sample": re.compile(
         r"(sample|bottle|vial|flask|probe|specimen)([ _]?(id|no\.?|name|number|code|#))?|id|label",
@@ -70,8 +75,12 @@ DESCRIPTIONS = {
 }
 _VISCOUS_WORD = _words(f"{_VISCOSITY}|eta|mu|nu|kv")
 VISCOUS = re.compile(rf"[ημν]|{_VISCOUS_WORD.pattern}|(?:delta|[Δd])eta", re.I)
+GAUGE = re.compile(r"\b(?:gauge|gage|manometric|over|über)|(?<=[p_ (])g\b")
+ABSOLUTE = re.compile(r"(?<![a-oq-z])abs(?:olute)?\b\.?")
 KIND = re.compile("kinemat|dynami|absolute")
-FILLER = _words("of|the|mix(?:ture)?|blend|solution|liquid|sample|bath|test|value|coefficient|m|12")
+FILLER = _words(
+    "of|the|mix(?:ture)?|blend|solution|liquid|sample|bath|test|value|coefficient|m|12|saybolt|universal"
+)
 SYMBOL_ASIDE = re.compile(rf"[(\[](?:{_SYMBOL}|ρ|rho|T|u)[)\]]")
 MEASURED = re.compile(
     r"(?:(?<![^\W\d_])|(?<=[ημνρ])|(?<=eta)|(?<=nu)|(?<=rho))\^?"

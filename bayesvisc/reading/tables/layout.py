@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from bayesvisc.data.limits import MAX_ROWS, check_size
 from bayesvisc.reading.account import Account
 from bayesvisc.reading.headers.captions import Caption, read_caption
-from bayesvisc.reading.headers.columns import Column, parse_header
+from bayesvisc.reading.headers.columns import VISCOSITIES, Column, parse_header
 from bayesvisc.reading.headers.heading import (
     HEADER_LINES,
     NUMERIC,
@@ -88,7 +88,7 @@ def _is_row(
         return _has_shape(line, above) and above[0].role not in NUMERIC
     if _heads_columns(line, waiting):
         return False
-    if line.numbers > 1 and _is_labelled(line, columns, waiting):
+    if line.numbers and _is_labelled(line, columns, waiting):
         return True
     if columns is None or _has_header(waiting[-HEADER_LINES:], options):
         return _is_first_row(line, waiting, options)
@@ -143,11 +143,17 @@ def _has_shape(line: Line, columns: list[Column]) -> bool:
 
 
 def _is_labelled(line: Line, columns: list[Column] | None, waiting: list[Line]) -> bool:
-    """A sample may be called W1 or T2, and then its row looks like a header."""
+    """A sample may be called W1 or T2, and then its row looks like a header. An oil's row may hold
+    one number alone."""
     above = [parse_header(shown(cell)) for cell in waiting[-1].cells] if waiting else columns or []
     first = line.cells.index(line.filled[0])
-    composed = any(column.fraction and is_number(line.cell(i)) for i, column in enumerate(above))
-    return composed and first < len(above) and above[first].role not in NUMERIC
+    if first >= len(above) or above[first].role in NUMERIC:
+        return False
+    numbered = [column for i, column in enumerate(above) if is_number(line.cell(i))]
+    if any(column.fraction for column in above):
+        return line.numbers > 1 and any(column.fraction for column in numbered)
+    viscous = any(column.role in VISCOSITIES for column in numbered)
+    return viscous and len(line.filled) > 1 and not is_heading(line, [])
 
 
 def _heads_columns(line: Line, waiting: list[Line]) -> bool:

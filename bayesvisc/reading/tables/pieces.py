@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 from bayesvisc.data.conditions import BASES
 from bayesvisc.data.limits import MAX_ROWS, check_size
@@ -16,8 +17,9 @@ from bayesvisc.reading.headers.heading import NUMERIC
 from bayesvisc.reading.headers.prose import mixture
 from bayesvisc.reading.headers.vocabulary import DESCRIPTIONS, STRUCTURES
 from bayesvisc.reading.options import Options
-from bayesvisc.reading.tables.drafting import Piece
 from bayesvisc.reading.tables.layout import Block, Row
+from bayesvisc.reading.tables.liquids import by_liquid, naming_column
+from bayesvisc.reading.tables.mixture import Piece
 from bayesvisc.reading.tables.quantities import Reader
 from bayesvisc.reading.tables.records import Records, read_series
 from bayesvisc.reading.tables.repairs import repair
@@ -39,13 +41,16 @@ def read_pieces(
         rows = picked(repair(block, options.exclude, account), block, options, account)
         _note_gaps(rows, every, account)
         _describe(block.columns, every, account)
-        for series in every:
-            for labels, own in _by_system(rows, series).items():
+        naming = naming_column(block.columns, rows, every)
+        liquids = by_liquid(rows, naming, options, account) if naming else {"": rows}
+        for series, (liquid, its_rows) in product(every, liquids.items()):
+            for labels, own in _by_system(its_rows, series).items():
                 reader = Reader(own, marks, options.decimal, account)
                 records = read_series(series, reader, footnote)
                 refuse_hidden_variables(records, with_role(block.columns, ""))
                 records = _placed_by_label(records, series)
-                yield Piece(records, _labelled(block.caption, labels), block.columns)
+                caption = block.caption if liquid else _labelled(block.caption, labels)
+                yield Piece(records, caption, block.columns, liquid)
 
 
 def _decimal_marks(blocks: list[Block]) -> set[str]:

@@ -14,7 +14,7 @@ from bayesvisc.reading.headers.vocabulary import DESCRIPTIONS
 from bayesvisc.reading.tables.layout import Row
 from bayesvisc.reading.text.numerals import Numeral, is_missing, numeral, shown
 
-STANDARD = UNITS | {"T": "K", "p": "kPa"}
+STANDARD = UNITS | {"T": "K", "p": "MPa"}
 
 
 @dataclass
@@ -90,6 +90,11 @@ class Reader:
         self._describe(column, factor, unit.offset)
         return values, spreads, factor
 
+    def in_saybolt_seconds(self, column: Column) -> np.ndarray:
+        """1 for each cell that is, which `quantity` leaves in seconds."""
+        units = [own or column.unit for own in self._own_units(column, self.numerals(column))]
+        return np.array([float(bool(unit and unit.saybolt)) for unit in units])
+
     def _own_units(self, column: Column, found: list[Numeral | float]) -> list[Unit | None]:
         """The unit written in each cell, where there is one."""
         units = [number.unit if isinstance(number, Numeral) else None for number in found]
@@ -121,7 +126,8 @@ class Reader:
         standard = STANDARD[column.role]
         quantity = DESCRIPTIONS[column.role].partition(",")[0]
         unit = f"{' '.join(steps)} gives {standard}" if steps else f"in {standard}"
-        parts = [quantity, unit]
+        timed = column.unit and column.unit.saybolt
+        parts = [quantity, "Saybolt Universal seconds, converted by ASTM D2161" if timed else unit]
         for name, value in column.conditions:
             parts.append(f"at {name} = {value:g} {STANDARD.get(name, '')}".rstrip())
         self.account.understood[f"column {column.header!r}"] = ", ".join(parts)

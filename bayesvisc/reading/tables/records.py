@@ -23,7 +23,7 @@ class Records:
 
     rows: list[Row]
     fractions: list[tuple[Column, np.ndarray]]
-    values: dict[str, np.ndarray]  # the properties, "T", "p" and "uncertainty"
+    values: dict[str, np.ndarray]  # the properties, "T", "p", "uncertainty", and "saybolt"
     labels: list[str]  # of the samples
     origins: list[str]
 
@@ -37,6 +37,8 @@ def read_series(series: Series, reader: Reader, footnote: tuple[str, float] | No
     factors = {}
     for role, columns in series.measured.items():
         values[role], spreads, factors[role] = _agreed(columns, reader)
+        if role == "nu":
+            values["saybolt"] = reader.in_saybolt_seconds(columns[0])
         if role in VISCOSITIES:
             values["uncertainty"] = np.fmax(values["uncertainty"], spreads)
     for role in ("T", "p"):

@@ -20,6 +20,10 @@ class Series:
     uncertainty: Column | None = None
 
     @property
+    def has_composition(self) -> bool:
+        return bool(with_role(self.state, "fraction") or set(self.conditions) - {"T", "p"})
+
+    @property
     def measured_columns(self) -> list[Column]:
         return [column for columns in self.measured.values() for column in columns]
 
@@ -96,7 +100,8 @@ def _fractions(group: list[Column]) -> list[Column]:
 def _claim(column: Column) -> tuple[bool, ...]:
     """What speaks for a column, the weightiest first."""
     has_unit = column.unit is not None
-    return column.chosen, not column.fault, not column.qualifier, column.replicate, has_unit
+    direct = not (column.unit and column.unit.saybolt)
+    return column.chosen, not column.fault, not column.qualifier, column.replicate, has_unit, direct
 
 
 def _best(rivals: list[Column], account: Account) -> list[Column]:

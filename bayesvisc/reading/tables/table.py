@@ -17,8 +17,9 @@ from bayesvisc.reading.headers.conditions import take_conditions
 from bayesvisc.reading.headers.prose import stated_uncertainty
 from bayesvisc.reading.options import Options
 from bayesvisc.reading.tables.aligned import align
-from bayesvisc.reading.tables.drafting import Piece, draft
+from bayesvisc.reading.tables.drafting import draft
 from bayesvisc.reading.tables.layout import Block, find_blocks
+from bayesvisc.reading.tables.mixture import Piece
 from bayesvisc.reading.tables.pieces import read_pieces
 from bayesvisc.reading.tables.selection import no_viscosity
 from bayesvisc.reading.text.grid import Grid, Line

@@ -68,7 +68,7 @@ def _explains(values: pd.Series, state: list[np.ndarray], logarithm: pd.Series) 
 def refuse_hidden_variables(records: Records, unread: list[Column]) -> None:
     name = next((name for name in VISCOSITIES if name in records.values), None)
     suspects = [c for c in unread if c.header and not c.chosen and not BYSTANDER.search(c.header)]
-    if name is None or not suspects or not records.fractions:
+    if name is None or not suspects:
         return
     state = [records.values["T"], records.values["p"], *(x for _, x in records.fractions)]
     state.append(np.array(records.origins))

@@ -84,7 +84,7 @@ def _separator(rows: list[str]) -> str:
     score = {}
     rows_served = {}
     for separator in SEPARATORS:
-        scores = [_numeric_score(_split(row, separator)) for row in rows]
+        scores = [_numeric_score(_split(row, separator), separator != " ") for row in rows]
         score[separator] = round(sum(scores), 6)
         rows_served[separator] = sum(map(bool, scores))
     fallback = " " if score[" "] > score[","] else ","
@@ -94,12 +94,13 @@ def _separator(rows: list[str]) -> str:
     return fallback
 
 
-def _numeric_score(cells: list[str]) -> float:
+def _numeric_score(cells: list[str], may_be_named: bool) -> float:
     """0 unless the cells could be a row; then 1 more than the share of numbers in them."""
     filled = [cell for cell in cells if not is_missing(cell)]
     numbers = sum(map(is_number, filled))
     has_gaps = len(filled) < len(cells)
-    if numbers > 1 or (numbers and has_gaps):
+    named_number = may_be_named and len(cells) == 2 and is_number(cells[1])  # an oil's row
+    if numbers > 1 or (numbers and has_gaps) or named_number:
         return 1 + numbers / len(filled)
     return 0.0
 

@@ -24,6 +24,7 @@ class Located(NamedTuple):
 class Row(NamedTuple):
     fractions: list[float]
     temperature: float
+    pressure: float
     points: dict[str, Point]  # by property
 
 
@@ -46,7 +47,7 @@ def locate(points: list[Point], known: dict[str, Component]) -> list[Located]:
 
 
 def _state(point: Point) -> tuple[object, ...]:
-    return frozenset(point.compounds), point.composition, point.temperature
+    return frozenset(point.compounds), point.composition, point.temperature, point.pressure
 
 
 def belonging(located: list[Located], keys: tuple[str, ...], account: Account) -> list[Located]:
@@ -79,6 +80,7 @@ def join(
         components=tuple(known[key] for key in keys),
         fractions=np.array([row.fractions for row in rows]),
         temperature=np.array([row.temperature for row in rows]),
+        pressure=np.array([row.pressure for row in rows]),
         properties={name: _column(rows, name) for name in names},
         uncertainty=np.array([_uncertainty(row) for row in rows]),
         sample=np.full(len(rows), NO_LABEL),
@@ -88,19 +90,19 @@ def join(
 
 
 def _rows(located: list[Located], keys: tuple[str, ...]) -> list[Row]:
-    """In order of temperature, and then of composition."""
+    """In order of temperature, of pressure, and then of composition."""
     points_at: dict[tuple[float, ...], list[Point]] = defaultdict(list)
     fractions_at: dict[tuple[float, ...], list[float]] = {}
     whole_first = sorted(located, key=lambda each: -len(each.point.compounds))
     for by_compound, point in whole_first:
         fractions = [by_compound.get(key, 0.0) for key in keys]
-        state = (point.temperature, *(round(value, 9) for value in fractions))
+        state = (point.temperature, point.pressure, *(round(value, 9) for value in fractions))
         fractions_at.setdefault(state, fractions)
         points_at[state].append(point)
     rows = []
     for state in sorted(points_at):
         for points in _replicates(points_at[state]):
-            rows.append(Row(fractions_at[state], state[0], points))
+            rows.append(Row(fractions_at[state], state[0], state[1], points))
     return rows
 
 

@@ -1,13 +1,17 @@
 """The liquid mixtures of a ThermoML file that have viscosities, each as a draft."""
 
+from collections import Counter
+from dataclasses import replace
+
 from bayesvisc.data.component import Component
-from bayesvisc.data.limits import MAX_ROWS, check_size
+from bayesvisc.data.limits import AMBIENT_PRESSURE, MAX_ROWS, check_size
 from bayesvisc.data.substances import same_mixture
 from bayesvisc.errors import InputError
 from bayesvisc.reading.account import Account
 from bayesvisc.reading.assembly import Draft, without_excluded
 from bayesvisc.reading.headers.columns import VISCOSITIES
-from bayesvisc.reading.options import Options
+from bayesvisc.reading.options import ALL_PRESSURES, Options
+from bayesvisc.reading.pressures import HIGH, KEEP_THEM, at_asked_pressures
 from bayesvisc.reading.thermoml.compounds import Compounds
 from bayesvisc.reading.thermoml.document import citation, parse
 from bayesvisc.reading.thermoml.joining import Located, belonging, join, locate
@@ -16,23 +20,27 @@ from bayesvisc.reading.thermoml.points import Point, points
 Keys = tuple[str, ...]  # of one mixture's compounds
 
 
-def read_thermoml(text: str, options: Options) -> list[Draft]:
+def read_thermoml(text: str, options: Options, or_pure: bool = False) -> list[Draft]:
+    """With `or_pure`, a file that has no mixture gives its pure liquids."""
     root = parse(text)
     compounds = Compounds(root)
     known = compounds.components
     measured = list(points(root, compounds))
     check_size(len(measured), MAX_ROWS, "values")
-    located = locate(measured, known)
+    chosen = _chosen(_viscous(measured), known, options, or_pure)
+    everywhere = locate(measured, known)
+    ambient = [_ambient_only(each) for each in everywhere]
+    whole = options.pressures == ALL_PRESSURES or _too_few(ambient, chosen)
+    located = everywhere if whole else ambient
     drafts = []
     reasons = []
-    for keys in _chosen(_mixtures(measured), known, options):
+    for keys in chosen:
         if reason := _why_unusable(located, keys):
-            name = " + ".join(known[key].name for key in keys)
-            reasons.append(f"{name}: {reason}")
+            reasons.append(f"{_name(keys, known)}: {reason}")
             continue
         account = Account(understood={"format": "ThermoML"})
-        own = belonging(located, keys, account)
-        data = join(own, keys, known, citation(root))
+        data = join(belonging(located, keys, account), keys, known, citation(root))
+        data = at_asked_pressures(data, options, account)
         drafts.append(Draft(without_excluded(data, options, account), account))
     unusable = ". ".join(reasons)
     if not drafts:
@@ -43,29 +51,56 @@ def read_thermoml(text: str, options: Options) -> list[Draft]:
     return drafts
 
 
-def _mixtures(measured: list[Point]) -> list[Keys]:
-    """Each mixture once, with its compounds in the order of its first viscosity."""
-    viscosities = [point for point in measured if point.name in VISCOSITIES]
+def _name(keys: Keys, known: dict[str, Component]) -> str:
+    return " + ".join(known[key].name for key in keys)
+
+
+def _ambient_only(located: Located) -> Located:
+    point = located.point
+    if point.unfit or point.pressure < AMBIENT_PRESSURE:
+        return located
+    return located._replace(point=replace(point, unfit=f"{HIGH}; {KEEP_THEM}"))
+
+
+def _too_few(located: list[Located], chosen: list[Keys]) -> bool:
+    """Whether none of those chosen has a usable viscosity; or of pure liquids, two."""
+    usable = [point for _, point in located if point.name in VISCOSITIES and not point.unfit]
+    counts = Counter(frozenset(point.compounds) for point in usable)
+    return all(counts[frozenset(keys)] < (2 if len(keys) == 1 else 1) for keys in chosen)
+
+
+def _viscous(measured: list[Point]) -> list[Keys]:
+    """Each mixture or liquid once, with its compounds in the order of its first viscosity."""
     found: dict[frozenset[str], Keys] = {}
-    for point in viscosities:
-        if len(point.compounds) > 1:
+    for point in measured:
+        if point.name in VISCOSITIES:
             found.setdefault(frozenset(point.compounds), point.compounds)
     if not found:
-        has = "viscosities of pure substances only" if viscosities else "no viscosity"
-        raise InputError(f"This ThermoML file has {has}, and a mixture's are needed.")
+        raise InputError("This ThermoML file has no viscosity.")
     return list(found.values())
 
 
-def _chosen(mixtures: list[Keys], known: dict[str, Component], options: Options) -> list[Keys]:
-    if not options.components:
-        return mixtures
-    names = {keys: [known[key].name for key in keys] for keys in mixtures}
-    chosen = [keys for keys in mixtures if same_mixture(names[keys], options.components)]
-    if not chosen:
-        asked = " + ".join(options.components)
-        choices = "; ".join(map(" + ".join, names.values()))
-        raise InputError(f"This file has no viscosities of {asked}. It has: {choices}.")
-    return chosen
+def _chosen(
+    viscous: list[Keys], known: dict[str, Component], options: Options, or_pure: bool
+) -> list[Keys]:
+    mixtures = [keys for keys in viscous if len(keys) > 1]
+    pure = [keys for keys in viscous if len(keys) == 1]
+    choices = "; ".join(_name(keys, known) for keys in mixtures + pure)
+    if options.components:
+        names = {keys: [known[key].name for key in keys] for keys in viscous}
+        chosen = [keys for keys in viscous if same_mixture(names[keys], options.components)]
+        if not chosen:
+            asked = " + ".join(options.components)
+            raise InputError(f"This file has no viscosities of {asked}. It has: {choices}.")
+        return chosen
+    if options.pure_liquids or (or_pure and not mixtures):
+        return mixtures + pure
+    if not mixtures:
+        raise InputError(
+            f"This ThermoML file has viscosities of pure substances only: {choices}. Pick one "
+            "with components=, or take them all with pure_liquids=True (--pure-liquids)."
+        )
+    return mixtures
 
 
 def _why_unusable(located: list[Located], keys: Keys) -> str:

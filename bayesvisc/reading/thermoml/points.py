@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
 from bayesvisc.data.component import Component
-from bayesvisc.data.limits import AMBIENT_PRESSURE, POSSIBLE
+from bayesvisc.data.limits import AMBIENT_PRESSURE, ATMOSPHERIC, POSSIBLE
 from bayesvisc.data.substances import boils_above
 from bayesvisc.errors import InputError
 from bayesvisc.reading.thermoml.compounds import Compounds
@@ -46,6 +46,7 @@ class Point:
     compounds: tuple[str, ...]
     composition: Composition
     temperature: float
+    pressure: float  # MPa; every ambient one is atmospheric, so that those points join
     name: str
     value: float
     uncertainty: float  # relative
@@ -74,11 +75,13 @@ def _property_points(block: Element, described: Element, known: Compounds) -> It
         T = _temperature(state)
         converted = number(value, "nPropValue") * factor
         measured = float(f"{converted:.12g}")  # without the round-off of the conversion
-        reason = unfit or _unfit_pressure(state, T, evaporating)
+        pressure = _pressure(state)
+        reason = unfit or _unfit_pressure(state, T, evaporating) or _impossible("p", pressure)
         reason = reason or _unfit_value(value, name, measured) or _impossible("T", T)
         uncertainty = standard_uncertainty(value, described) * factor
         relative = math.nan if reason else uncertainty / measured
-        yield Point(keys, _composition(state, keys, phase), T, name, measured, relative, reason)
+        composition = _composition(state, keys, phase)
+        yield Point(keys, composition, T, pressure, name, measured, relative, reason)
 
 
 def _values(
@@ -118,6 +121,12 @@ def _temperature(state: State) -> float:
     return next(stated, math.nan)
 
 
+def _pressure(state: State) -> float:
+    stated = (value for variable, value in state.items() if variable.kind == "Pressure, kPa")
+    pressure = round(next(stated, 0.0) / 1000, 9)
+    return ATMOSPHERIC if pressure < AMBIENT_PRESSURE else pressure
+
+
 def _composition(state: State, keys: tuple[str, ...], phase: str) -> Composition:
     """That of the phase which was measured, and not of a vapour or second liquid beside it."""
     own = []
@@ -144,12 +153,12 @@ def _unfit_property(block: Element, described: Element, phase: str) -> str:
 
 
 def _unfit_pressure(state: State, T: float, evaporating: list[Component]) -> str:
-    pressures = [value for variable, value in state.items() if variable.kind in PRESSURES]
-    if any(pressure >= AMBIENT_PRESSURE for pressure in pressures):
-        return f"high pressure ({AMBIENT_PRESSURE:g} kPa or more)"
     kinds = {variable.kind for variable in state}
     if "Pressure, kPa" in kinds:
         return ""
+    partial = [value / 1000 for variable, value in state.items() if variable.kind in PRESSURES]
+    if any(pressure >= AMBIENT_PRESSURE for pressure in partial):
+        return "the pressure is high, and only a part of it is stated"
     if kinds & DENSITIES:
         return "the state is set by a density, at an unstated pressure that may be high"
     if not all(boils_above(component, T) for component in evaporating):

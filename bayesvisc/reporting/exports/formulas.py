@@ -22,6 +22,7 @@ LONGEST_FORMULA = 8192  # characters; Excel's limit
 CELL = re.compile(r"\$?[A-Za-z]{1,3}\$?\d+")
 MEASURED = {
     "T": "the temperature in K",
+    "p": "the pressure in MPa",
     "u": "the sound speed in m/s",
     "rho": "the density in kg/m³",
 }
@@ -47,12 +48,14 @@ def typical_vector(fit: Fit) -> np.ndarray:
 
 
 def inputs(fit: Fit) -> list[str]:
-    """The formula's arguments: every fraction but the last, T where it matters, and what else the
-    model needs."""
+    """The formula's arguments: every fraction but the last, T and p where they matter, and what
+    else the model needs."""
     recipe = fit.recipe
     names = [f"{recipe.basis}{i}" for i in range(1, recipe.n_components)]
     if not (recipe.isothermal and recipe.pure):
         names.append("T")
+    if recipe.follows_pressure:
+        names.append("p")
     return names + measured_inputs(fit.target.curve.equation)
 
 
@@ -76,9 +79,10 @@ def symbolic_points(fit: Fit) -> Points:
     names = inputs(fit)
     given = {name: np.array([Symbol(name)]) for name in names}
     free_fractions = [given.pop(name) for name in names[: recipe.n_components - 1]]
-    fractions = np.column_stack([*free_fractions, 1 - sum(free_fractions)])
+    fractions = np.column_stack([*free_fractions, np.ones(1) - sum(free_fractions)])
     T = given.pop("T", np.array([recipe.reference]))
-    return fit.target.curve.points(Symbols(), Conditions(fractions, T, recipe.basis), given)
+    conditions = Conditions(fractions, T, recipe.basis, given.pop("p", None))
+    return fit.target.curve.points(Symbols(), conditions, given)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """A worksheet with an equation's constants in cells, and short formulas that refer to them."""
 
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from openpyxl.utils import get_column_letter
 from bayesvisc.data.dataset import SHOWN_UNITS
 from bayesvisc.files import PathLike, write_atomically
 from bayesvisc.model.curve import Curve
+from bayesvisc.model.laws import pressure
 from bayesvisc.model.recipe import BEND, DEPARTURE, LEVEL, SLOPE, latent_name
 from bayesvisc.prediction.states import States
 from bayesvisc.reporting.exports import formulas
@@ -33,6 +35,8 @@ ROLES = {
     SLOPE: ("slope", "the slope in T₀/T of ln {0}, or of a constant's departure from ideal mixing"),
     BEND: ("bend", "the curvature of {0} in temperature"),
 }
+ROLES |= {role: (role.replace("_", " "), text) for role, text in pressure.MEANINGS.items()}
+HEADERS = {"T": "T / K", "p": "p / MPa"}
 
 
 def _with_levels(fit: Fit) -> Curve:
@@ -51,9 +55,9 @@ def _with_level_slopes(fit: Fit, values: dict[str, Any]) -> dict[str, Any]:
     now = curve.at_temperature(np, values, fit.recipe.reference)
     pure = [now[name] for name in fit.recipe.pure]
     scaled = dict(values)
-    for c in curve.constants:
-        if c.size and curve.has(c.name, DEPARTURE) and curve.has(c.name, SLOPE):
-            slope = latent_name(c.name, SLOPE)
+    for c, role in product(curve.constants, (SLOPE, pressure.SQUEEZE)):
+        if c.size and curve.has(c.name, DEPARTURE) and curve.has(c.name, role):
+            slope = latent_name(c.name, role)
             scaled[slope] = values[slope] * c.size(np, pure)
     return scaled
 
@@ -75,6 +79,8 @@ def _constants(fit: Fit, values: dict[str, Any]) -> dict[str, list[Any]]:
         for role, (word, meaning) in ROLES.items():
             if curve.has(name, role):
                 own = latent_name(name, role)
+                if fit.recipe.law == "d341" and role == SLOPE and name in fit.recipe.pure:
+                    meaning = "Walther's B for {0}: the slope of log log Z against −log T"
                 rows[own] = [f"{shown} {word}", np.ravel(values[own])[0], "", meaning.format(shown)]
     return rows
 
@@ -128,7 +134,7 @@ def _measured_rows(fit: Fit) -> list[list[Any]]:
     rows = fit.target.rows[:MOST_POINTS]
     data = fit.data.select(rows)
     known = {f"{data.basis}{i}": x for i, x in enumerate(data.fractions.T, 1)}
-    known |= {"T": data.temperature, **data.properties}
+    known |= {"T": data.temperature, "p": data.conditions.pressures, **data.properties}
     states = States(data.conditions, {name: data.column(name) for name in fit.recipe.needs})
     blank = np.full(len(rows), np.nan)
     given = [known.get(name, blank) for name in formulas.inputs(fit)]
@@ -139,7 +145,7 @@ def _measured_rows(fit: Fit) -> list[list[Any]]:
 def _table(fit: Fit, values: dict[str, Any], addresses: dict[str, str]) -> _Columns:
     columns = _Columns(addresses)
     for name in formulas.inputs(fit):
-        addresses[name] = columns.add("T / K" if name == "T" else plain(symbol(name)))
+        addresses[name] = columns.add(HEADERS.get(name) or plain(symbol(name)))
     response = fit.recipe.response
     columns.add(f"{GREEK[response]} / {SHOWN_UNITS[response]}")
     result = len(columns.headers)

@@ -1,6 +1,7 @@
 """Tables for a paper or a spreadsheet, and writing them as CSV, xlsx, Markdown or LaTeX."""
 
 import re
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from bayesvisc import progress
 from bayesvisc.data.conditions import lattice
 from bayesvisc.errors import InputError, unknown
 from bayesvisc.files import PathLike, write_atomically
+from bayesvisc.model.laws.temperature import MOST_KNOTS
 from bayesvisc.model.suitability import scored_rows
 from bayesvisc.prediction.predictor import COLUMNS, Predictor
 from bayesvisc.reporting.exports.latex import escaped
@@ -24,7 +26,9 @@ from bayesvisc.spreadsheets import as_csv, as_xlsx
 SUFFIXES = (".csv", ".xlsx", ".md", ".tex")
 MOST_TEMPERATURES = 50
 ESTIMATES = ("median", "sd", "lower", "upper", "least squares")
-MOST_DIVISIONS = {2: 1000, 3: 100, 4: 25}  # by the number of components; 8 beyond
+USUAL_DIVISIONS = 20
+PRESSURES = 5
+MOST_DIVISIONS = {1: 1000, 2: 1000, 3: 100, 4: 25}  # by the number of components; 8 beyond
 # An underscore within a word is plain text.
 MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_])")
 
@@ -69,23 +73,30 @@ def journal_table(result: Any, level: float = 0.9) -> pd.DataFrame:
 
 @progress.step("Predicting on the grid")
 def prediction_grid(
-    result: Predictor, divisions: int = 20, T: Any = None, **options: Any
+    result: Predictor, divisions: int | None = None, T: Any = None, *, p: Any = None, **options: Any
 ) -> pd.DataFrame:
     """`predict` at evenly spaced compositions, at each of `T` or else each measured one (of a long
-    scan, a few)."""
+    scan, a few), and at each of `p` or else at some over the measured range.
+
+    By default a fraction's range has 20 `divisions`, or fewer for five or more components.
+    """
     recipe = result.shared
     most = MOST_DIVISIONS.get(recipe.n_components, 8)
+    if divisions is None:
+        divisions = USUAL_DIVISIONS if most >= USUAL_DIVISIONS else most // 2
     if not isinstance(divisions, int) or not 1 <= divisions <= most:
         raise InputError(
             f"divisions is {divisions!r}, but it must be a whole number from 1 to {most}."
         )
     if T is None:
         measured = np.unique(result.data.isotherm[scored_rows(result.data, recipe.needs)])
-        temperatures = measured if len(measured) <= MOST_TEMPERATURES else recipe.knots
-    else:
-        temperatures = np.atleast_1d(T)
+        most_temperatures = MOST_KNOTS if recipe.follows_pressure else MOST_TEMPERATURES
+        T = measured if len(measured) <= most_temperatures else recipe.knots
+    if p is None:
+        p = recipe.spread_of_pressures(PRESSURES)
     composition: dict[str, Any] = {recipe.basis: lattice(recipe.n_components, divisions)}
-    parts = [result.predict(T=one, **composition, **options) for one in temperatures]
+    states = product(np.atleast_1d(T), np.atleast_1d(p))
+    parts = [result.predict(T=one, p=at, **composition, **options) for one, at in states]
     unit = parts[0].attrs["unit"]
     grid = pd.concat(parts, ignore_index=True)
     return grid.rename(columns={name: f"{name} [{unit}]" for name in COLUMNS})

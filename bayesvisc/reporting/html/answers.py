@@ -19,7 +19,7 @@ def _of_isotherms(result: Isotherms) -> str:
     if isinstance(parts[0], Fit):
         worst = max(part.checks.mean_deviation for part in parts)
         return (
-            f"{opening} {parts[0].recipe.title} misses the measured blends by "
+            f"{opening} {parts[0].recipe.title} misses {display.measurements(result.data)} by "
             f"{display.percent(worst)} % on average where it does worst."
         )
     winners = defaultdict(list)
@@ -35,10 +35,12 @@ def answer(result: Fit | Comparison | Isotherms) -> str:
     if isinstance(result, Comparison):
         return result.answer
     checks = result.checks
+    if result.recipe.oils and result.data.lacks_blends:
+        return display.UNMEASURED_OILS
     if not isfinite(checks.mean_deviation):
         return display.fit_quality(result)
     return (
-        f"{result.recipe.title} misses the measured blends by "
+        f"{result.recipe.title} misses {display.measurements(result.data)} by "
         f"{display.percent(checks.mean_deviation)} % on average, and by "
         f"{display.percent(checks.max_deviation)} % at most."
     )
@@ -68,7 +70,7 @@ def little_weight(result: Comparison) -> str:
     """Why the equation whose constants are shown is not the curve; "" where it is."""
     quoted = result.quoted
     weights = result.table["weight"]
-    if weights[quoted.name] >= LITTLE_WEIGHT or quoted.recipe.needs or not result.data.has_blends:
+    if weights[quoted.name] >= LITTLE_WEIGHT or quoted.recipe.needs or result.data.lacks_blends:
         return ""
     heaviest = result.fits[weights.idxmax()]
     if not heaviest.recipe.flexible:

@@ -59,7 +59,7 @@ def shown_temperatures(result: Predictor) -> list[float]:
 
 def chart(result: Predictor) -> dict[str, Any] | None:
     data = result.data
-    if len(data.components) != 2:
+    if len(data.components) != 2 or result.shared.follows_pressure:
         return None
     rows = scored_rows(data)
     outlying = np.isin(rows, result.shared.outliers)

@@ -7,13 +7,24 @@ import pandas as pd
 from bayesvisc.data.conditions import BASES
 from bayesvisc.results import display
 from bayesvisc.results.fit import Fit
-from bayesvisc.typography import plain
+from bayesvisc.typography import GREEK, plain
+
+ONE_LIQUID = {  # by the temperature law
+    "isothermal": "η at one temperature.",
+    "andrade": "ln η is quadratic in 1/T, and each isotherm may drift a little.",
+    "straight": "ln η = A + B/T.",
+    "vft": "ln η = A + B/(T − C).",
+    "walther": "log log(ν + 0.7) = A − B log T.",
+    "d341": "log log Z = A − B log T, with Z = ν + 0.7 + exp(−1.47 − 1.84ν − 0.51ν²).",
+}
 
 
 def _formula(fit: Fit) -> str:
     """The first paragraph of the equation's description, in the fit's own quantity and basis."""
     recipe = fit.recipe
     equation = fit.target.curve.equation
+    if fit.data.one_liquid:
+        return ONE_LIQUID[recipe.law].replace("η", GREEK[recipe.quantity])
     first_paragraph = equation.description.split("\n\n")[0]
     formula = " ".join(first_paragraph.split())
     if recipe.quantity != equation.quantity:

@@ -12,6 +12,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from bayesvisc.prediction.predictor import Predictor
+from bayesvisc.reporting.plots import courses
 from bayesvisc.reporting.plots import measurements as plots
 from bayesvisc.reporting.plots import posteriors as posterior_plots
 from bayesvisc.results.comparison import Comparison
@@ -35,6 +36,7 @@ ESTIMATED_CURVES = (
     "The pure liquids and the median estimate. The band holds the true value with 90 % probability."
 )
 ESTIMATED_TRIANGLE = "The median estimate over the composition triangle."
+COURSE = "The viscosity against {}. Nine new measurements in ten should fall in the bands."
 PARITY = "Measured against fitted viscosity."
 RESIDUALS = "What the curve misses: the residuals. They should scatter about zero with no pattern."
 SOURCES = "Each source's departure from the curve that they share."
@@ -70,9 +72,16 @@ def data_figures(result: Predictor) -> list[Image]:
     n = len(result.data.components)
     has_curve = not result.shared.needs
     images = []
-    if n == 2 and has_curve:
+    if result.shared.follows_pressure and has_curve:
+        images.append(_single(courses.plot_pressure, result, COURSE.format("pressure")))
+    if n == 1 and has_curve and not result.shared.isothermal:
+        images.append(_single(courses.plot_temperature, result, COURSE.format("temperature")))
+    elif n == 2 and has_curve:
         images.append(_single(plots.plot_curves, result, CURVES))
-        images.append(_single(plots.plot_deviation, result, DEVIATION))
+        if result.shared.oils and not result.shared.isothermal:
+            images.append(_single(courses.plot_temperature, result, COURSE.format("temperature")))
+        else:
+            images.append(_single(plots.plot_deviation, result, DEVIATION))
     else:
         if n == 3 and has_curve:
             images.append(_single(plots.plot_triangle, result, TRIANGLE))

@@ -29,11 +29,16 @@ PAIR_SETS = (
     "Journal 464, 142454 (2023), as the logV set of CheMixHub (CC BY 4.0)",
     "The mixture set of OrVNet, github.com/fate1997/OrVNet (MIT)",
 )
+PRESSURE = (
+    "In pressure, each liquid's logarithmic viscosity followed a linear term and two of Tait's "
+    "form, whose coefficients varied with 1/T."
+)
 LAWS = {
     "andrade": "Andrade's equation with a quadratic term in 1/T shrunk toward zero",
     "straight": "Andrade's equation",
     "vft": "the Vogel–Fulcher–Tammann equation",
     "walther": "Walther's equation",
+    "d341": "Walther's equation as in ASTM D341",
 }
 
 
@@ -105,9 +110,10 @@ def _inference(fits: list[Fit], cite: _References) -> list[str]:
         )
     if rough := sum(fit.rough for fit in fits):
         sentences.append(f"The figures of {rough} of the models, all far behind, are rough.")
-    sentences.append(
-        f"Leave-one-out scores{cite(LOO)} leave out one sample at a time, at all its temperatures."
-    )
+    left_out = "one sample at a time, at all its temperatures"
+    if fits[0].data.one_liquid:
+        left_out = "one measurement at a time"
+    sentences.append(f"Leave-one-out scores{cite(LOO)} leave out {left_out}.")
     return sentences
 
 
@@ -118,7 +124,9 @@ def methods(result: Fit | Comparison) -> tuple[str, list[str]]:
     fits = list(result.fits.values()) if isinstance(result, Comparison) else [best]
     cite = _References()
     sentences = [_what_was_fitted(best, fits, cite), _noise(best)]
-    if recipe.pure and not recipe.isothermal:
+    if recipe.follows_pressure:
+        sentences.append(PRESSURE)
+    if recipe.pure and not recipe.isothermal and not best.data.one_liquid:
         sentences.append(
             f"The pure liquids followed {LAWS[recipe.law]}, and constants are given at "
             f"{recipe.reference:g} K."

@@ -86,7 +86,7 @@ def _fitted_page(result: Fit | Comparison) -> dict[str, Any]:
     compared = result if isinstance(result, Comparison) else None
     fits = list(compared.fits.values()) if compared else [best]
     leading = leaders(fits)
-    undecided = compared and not result.data.has_blends
+    undecided = result.data.lacks_blends and (compared or best.recipe.oils)
     return {
         "equations": [equation_section(fit) for fit in leading if not undecided],
         "comparison": _comparison(compared) if compared and not undecided else None,
@@ -131,6 +131,7 @@ def render(result: Fit | Comparison | Isotherms | Estimate) -> str:
         curve_name=answers.curve_name(shown),
         warnings=list(result.warnings),
         readout=readout(shown),
+        grades=[] if isinstance(result, Isotherms) else shown.pure_grades(),
         data_figures=figures.data_figures(shown),
         **own,
     )

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from bayesvisc.analysis.correlating import refuse_pressures
 from bayesvisc.analysis.excess import EXCESS_UNITS, Excesses
 from bayesvisc.errors import InputError, warn
 from bayesvisc.files import OwnFolder, PathLike
@@ -64,6 +65,7 @@ def write_paper(
         data = read(data)
         if not data.has_blends:
             raise InputError("No blend was measured, so there is nothing to tabulate.")
+        refuse_pressures(data)
         contents = Contents(Excesses.of(first_source(data), **errors), terms)
         result = compare(data, **settings)
         files = _files(contents, result)

@@ -11,7 +11,8 @@ from matplotlib.ticker import StrMethodFormatter
 
 from bayesvisc.analysis.ideality import pure_values
 from bayesvisc.data.conditions import Conditions, lattice
-from bayesvisc.data.dataset import SAME_ISOTHERM
+from bayesvisc.data.dataset import SAME_ISOTHERM, Dataset
+from bayesvisc.data.limits import SAME_PRESSURE
 from bayesvisc.errors import InputError
 from bayesvisc.model.suitability import scored_rows
 from bayesvisc.prediction.predictor import Predictor, tails
@@ -21,6 +22,7 @@ from bayesvisc.results.comparison import leading_fit
 from bayesvisc.results.isotherms import Isotherms
 
 GRID = lattice(2, 80)
+NEAR_ISOBAR = 0.5  # MPa; rows this close to a curve's pressure are drawn with it
 MOST_MARKERS = 1000  # beyond that a plot's points are drawn as an image, which keeps a report small
 MARKER: dict[str, Any] = {"ls": "", "ms": 4.5, "mec": "white", "mew": 0.4}
 CORNERS = np.array([[0, 0], [1, 0], [0.5, np.sqrt(0.75)]])  # of the composition triangle
@@ -44,7 +46,7 @@ def _check(result: Predictor, components: int) -> None:
         )
 
 
-def _scatter(
+def scatter(
     ax: Axes, result: Predictor, rows: np.ndarray, x: np.ndarray, y: np.ndarray
 ) -> dict[float, Any]:
     """Draw these rows by isotherm, and ring the outliers. Gives each labelled isotherm's colour."""
@@ -60,10 +62,46 @@ def _scatter(
     return {T: look["color"] for T, look in styles.items() if look["label"]}
 
 
-def _rows(result: Predictor) -> tuple[np.ndarray, np.ndarray]:
+def fitted_rows(result: Predictor) -> tuple[np.ndarray, np.ndarray]:
     """The rows that were fitted, and their measured viscosities."""
     rows = scored_rows(result.data, result.shared.needs)
     return rows, result.data.column(result.data.quantity)[rows]
+
+
+def _on_isobar(result: Predictor, p: Any) -> tuple[np.ndarray, np.ndarray, float | None]:
+    """The fitted rows at a pressure, their viscosities, and that pressure in MPa.
+
+    By default it is the lowest at which a blend was measured.
+    """
+    rows, measured = fitted_rows(result)
+    data = result.data
+    if p is not None:
+        states, _ = result.states({data.basis: data.fractions[:1]}, result.shared.reference, p=p)
+        p = float(states.conditions.pressures[0])
+    if not result.shared.follows_pressure:
+        return rows, measured, None
+    pressures = data.conditions.pressures[rows]
+    if p is None:
+        mixed = data.fractions[rows].max(axis=1) < 1
+        p = float(pressures[mixed if mixed.any() else ~mixed].min())
+    there = np.abs(pressures - p) < max(NEAR_ISOBAR, SAME_PRESSURE * p)
+    if not there.any():
+        raise InputError(f"No row was measured at {p:g} MPa. Use plot_pressure, or `predict`.")
+    return rows[there], measured[there], p
+
+
+def _titled(ax: Axes, p: float | None) -> None:
+    if p is not None:
+        ax.set_title(f"at {p:.4g} MPa", fontsize="medium")
+
+
+def _abscissa(data: Dataset) -> tuple[np.ndarray, str]:
+    """What the residuals are drawn against, and its label."""
+    if data.several_pressures:
+        return data.conditions.pressures, style.PRESSURE_LABEL
+    if data.one_liquid:
+        return data.temperature, style.TEMPERATURE_LABEL
+    return data.fractions[:, 0], style.composition_label(data)
 
 
 def _fitted(result: Predictor, rows: np.ndarray) -> np.ndarray:
@@ -75,19 +113,19 @@ def _fitted(result: Predictor, rows: np.ndarray) -> np.ndarray:
 
 def departures(result: Predictor) -> np.ndarray:
     """Each row's from the median curve, in per cent; NaN for a row that was not fitted."""
-    rows, measured = _rows(result)
+    rows, measured = fitted_rows(result)
     found = np.full(len(result.data), np.nan)
     found[rows] = 100 * (measured / _fitted(result, rows) - 1)
     return found
 
 
-def _pure_viscosities(result: Predictor, rows: np.ndarray) -> np.ndarray:
+def _pure_viscosities(result: Predictor, rows: np.ndarray, p: float | None) -> np.ndarray:
     """A binary's pure liquids on each row's isotherm: as measured, or else as fitted."""
     isotherm = result.data.isotherm[rows]
     pure = pure_values(result.data, result.data.column(result.data.quantity))[rows]
     incomplete = np.isnan(pure).any(axis=1)
     for T in np.unique(isotherm[incomplete]):
-        liquids = Conditions.isotherm(np.eye(2), T, result.data.basis)
+        liquids = Conditions.isotherm(np.eye(2), T, result.data.basis, p)
         fitted = result.intervals(liquids)["median"].to_numpy()
         missing = np.isnan(pure) & (isotherm == T)[:, None]
         pure = np.where(missing, fitted, pure)
@@ -98,16 +136,19 @@ def _band(ax: Axes, lower: Any, upper: Any, colour: Any, alpha: float) -> None:
     ax.fill_between(GRID[:, 0], lower, upper, color=colour, alpha=alpha, lw=0)
 
 
-def plot_curves(result: Predictor, ax: Axes | None = None, level: float = 0.9) -> Axes:
+def plot_curves(
+    result: Predictor, ax: Axes | None = None, level: float = 0.9, p: Any = None
+) -> Axes:
     """A binary's measurements and median curves, with bands for the true value (dark) and a new
-    measurement (light)."""
+    measurement (light). Of several pressures, it shows `p` or else the lowest."""
     _check(result, 2)
+    rows, measured, p = _on_isobar(result, p)
     ax = style.axes(ax)
+    _titled(ax, p)
     data = result.data
-    rows, measured = _rows(result)
-    colours = _scatter(ax, result, rows, data.fractions[rows, 0], measured)
+    colours = scatter(ax, result, rows, data.fractions[rows, 0], measured)
     for T, colour in colours.items():
-        table = result.intervals(Conditions.isotherm(GRID, T, data.basis), level)
+        table = result.intervals(Conditions.isotherm(GRID, T, data.basis, p), level)
         _band(ax, table["lower"], table["upper"], colour, alpha=0.15)
         _band(ax, table["curve_lower"], table["curve_upper"], colour, alpha=0.3)
         ax.plot(GRID[:, 0], table["median"], color=colour, lw=1, zorder=1.5)
@@ -115,18 +156,21 @@ def plot_curves(result: Predictor, ax: Axes | None = None, level: float = 0.9) -
     return style.label(ax, style.composition_label(data), style.viscosity_label(data))
 
 
-def plot_deviation(result: Predictor, ax: Axes | None = None, level: float = 0.9) -> Axes:
+def plot_deviation(
+    result: Predictor, ax: Axes | None = None, level: float = 0.9, p: Any = None
+) -> Axes:
     """A binary's viscosity less the straight line between its pure liquids: measured ones, or else
     the fit's."""
     _check(result, 2)
+    rows, measured, p = _on_isobar(result, p)
     ax = style.axes(ax)
+    _titled(ax, p)
     data = result.data
-    rows, measured = _rows(result)
     fractions = data.fractions[rows]
-    deviation = measured - (_pure_viscosities(result, rows) * fractions).sum(axis=1)
-    colours = _scatter(ax, result, rows, fractions[:, 0], deviation)
+    deviation = measured - (_pure_viscosities(result, rows, p) * fractions).sum(axis=1)
+    colours = scatter(ax, result, rows, fractions[:, 0], deviation)
     for T, colour in colours.items():
-        draws = result.forecast(Conditions.isotherm(GRID, T, data.basis))
+        draws = result.forecast(Conditions.isotherm(GRID, T, data.basis, p))
         curve = np.exp(draws.curve)
         straight_line = curve[:, [-1, 0]] @ GRID.T
         lower, median, upper = draws.quantiles(curve - straight_line, tails(level))
@@ -142,16 +186,19 @@ def plot_residuals(result: Predictor, ax: Axes | None = None) -> Axes:
     ax = style.axes(ax)
     data = result.data
     result = drawn(result)
-    rows, _ = _rows(result)
+    rows, _ = fitted_rows(result)
     departure = departures(result)[rows]
-    _scatter(ax, result, rows, data.fractions[rows, 0], departure)
+    across, across_label = _abscissa(data)
+    scatter(ax, result, rows, across[rows], departure)
+    if data.one_liquid and not data.several_pressures and ax.legend_:
+        ax.legend_.remove()  # the axis gives the temperatures
     outlying = np.isin(rows, result.shared.outliers)
     usual = np.nanmax(np.abs(departure[~outlying]), initial=1e-3)
     if (np.abs(departure) > 5 * usual).any():
         ax.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(usual)), linscale=2)
         ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     ax.axhline(0, color=style.GREY, lw=0.6, zorder=0)
-    return style.label(ax, style.composition_label(data), "measured − fitted / %")
+    return style.label(ax, across_label, "measured − fitted / %")
 
 
 def plot_sources(result: Predictor, ax: Axes | None = None) -> Axes:
@@ -159,16 +206,17 @@ def plot_sources(result: Predictor, ax: Axes | None = None) -> Axes:
     ax = style.axes(ax)
     data = result.data
     result = drawn(result)
-    rows, _ = _rows(result)
+    rows, _ = fitted_rows(result)
     departure = departures(result)[rows]
     origin = data.origin_of_rows[rows]
+    across, across_label = _abscissa(data)
     for k in np.unique(origin):
         own = origin == k
         name = style.shortened(data.origins[k] if data.origins else data.name, 28)
-        ax.plot(data.fractions[rows[own], 0], departure[own], label=name, **style.in_black(k))
+        ax.plot(across[rows[own]], departure[own], label=name, **style.in_black(k))
     ax.axhline(0, color=style.GREY, lw=0.6, zorder=0)
     style.legend_above(ax, columns=2)
-    return style.label(ax, style.composition_label(data), "measured − fitted / %")
+    return style.label(ax, across_label, "measured − fitted / %")
 
 
 def plot_parity(result: Predictor, ax: Axes | None = None) -> Axes:
@@ -176,8 +224,8 @@ def plot_parity(result: Predictor, ax: Axes | None = None) -> Axes:
     ax = style.axes(ax)
     data = result.data
     result = drawn(result)
-    rows, measured = _rows(result)
-    _scatter(ax, result, rows, _fitted(result, rows), measured)
+    rows, measured = fitted_rows(result)
+    scatter(ax, result, rows, _fitted(result, rows), measured)
     ax.axline((measured[0], measured[0]), slope=1, color=style.GREY, lw=0.6, zorder=0)
     x_text = style.viscosity_label(data, "fitted ")
     y_text = style.viscosity_label(data, "measured ")
@@ -190,15 +238,19 @@ def _name_corners(ax: Axes, names: list[str]) -> None:
         ax.annotate(text, corner, (0, rise), textcoords="offset points", ha=side, parse_math=False)
 
 
-def plot_triangle(result: Predictor, ax: Axes | None = None, T: float | None = None) -> Axes:
+def plot_triangle(
+    result: Predictor, ax: Axes | None = None, T: float | None = None, p: Any = None
+) -> Axes:
     """A ternary's median viscosity at one temperature, with each measurement there filled by its
     own value."""
     _check(result, 3)
+    rows, measured, p = _on_isobar(result, p)
     ax = style.axes(ax)
+    _titled(ax, p)
     data = result.data
     if T is None:
         T = result.shared.reference
-    states, _ = result.states({data.basis: lattice(3, 24)}, T)
+    states, _ = result.states({data.basis: lattice(3, 24)}, T, p=p)
     kelvin = states.conditions.temperature[0]
 
     median = result.intervals(states)["median"].to_numpy()
@@ -206,7 +258,6 @@ def plot_triangle(result: Predictor, ax: Axes | None = None, T: float | None = N
     across, up = (states.conditions.fractions[known] @ CORNERS).T
     filled = ax.tricontourf(across, up, median[known], levels=12, cmap="viridis")
 
-    rows, measured = _rows(result)
     there = np.abs(data.isotherm[rows] - kelvin) < SAME_ISOTHERM
     across, up = (data.fractions[rows[there]] @ CORNERS).T
     look: dict[str, Any] = {"cmap": "viridis", "norm": filled.norm, "edgecolors": "white"}

@@ -20,6 +20,8 @@ ORANGE = "#D55E00"
 GREY = "#666666"
 MARKERS = "os^Dv<>P"
 MOST_ISOTHERMS = len(MARKERS)
+PRESSURE_LABEL = "p / MPa"
+TEMPERATURE_LABEL = "T / K"
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -45,7 +47,8 @@ def shortened(text: str, most: int = 80) -> str:
 def logarithmic_if_wide(ax: Axes, measured: np.ndarray) -> None:
     if np.nanmax(measured) > 8 * np.nanmin(measured):
         ax.set_yscale("log")
-        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        many_decades = np.nanmax(measured) > 3000 * np.nanmin(measured)
+        ax.yaxis.set_major_locator(LogLocator(subs=(1,) if many_decades else (1, 2, 5)))
         ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         ax.yaxis.set_minor_formatter(NullFormatter())
 

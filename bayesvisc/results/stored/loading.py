@@ -45,7 +45,7 @@ def _notes(record: Record) -> dict[str, Any]:
 
 def _read_data(record: Record, arrays: dict[str, Any]) -> Dataset:
     columns = {name: arrays.pop(name) for name in ("fractions", *COLUMNS)}
-    columns["origin"] = arrays.pop("origin", None)
+    columns |= {name: arrays.pop(name, None) for name in ("origin", "pressure")}
     components = tuple(Component(**component) for component in record["components"])
     rest: Record = record | _notes(record) | {"components": components}
     return Dataset(**columns, properties=arrays, **rest)

@@ -27,6 +27,8 @@ def _data_group(data: Dataset) -> xr.Dataset:
     columns = {name: getattr(data, name) for name in COLUMNS} | dict(data.properties)
     if data.origins:
         columns["origin"] = data.origin
+    if data.pressure is not None:
+        columns["pressure"] = data.pressure
     variables: dict[str, Any] = {name: ("point", values) for name, values in columns.items()}
     variables["fractions"] = (("point", "component"), data.fractions)
     record = {

@@ -31,9 +31,18 @@ function temperaturePosition(T) {
   return high < 1 ? 0 : high - (1 / T - 1 / all[high]) / (1 / all[high - 1] - 1 / all[high]);
 }
 
-function interpolate(T, along, across) {
+// The isotherms around a state, each with its weight. They come a pressure at a time.
+function isothermsAround(T, p) {
+  const [all, count] = [grid.pressures, grid.temperatures.length];
+  const high = all.findIndex((value) => value >= p);
+  const position = high < 1 ? 0 : high - (all[high] - p) / (all[high] - all[high - 1]);
+  const warm = around(temperaturePosition(T), count);
+  return around(position, all.length).flatMap(([k, a]) => warm.map(([t, b]) => [k * count + t, a * b]));
+}
+
+function interpolate(T, p, along, across) {
   const sums = [0, 0, 0, 0, 0];
-  for (const [t, a] of around(temperaturePosition(T), grid.temperatures.length))
+  for (const [t, a] of isothermsAround(T, p))
     for (const [i, b] of around(along, grid.values[0].length / grid.across))
       for (const [j, c] of around(across, grid.across))
         grid.values[t][i * grid.across + j].forEach((value, k) => (sums[k] += a * b * c * (value ?? NaN)));
@@ -53,6 +62,7 @@ function askedTemperature() {
 
 function gridPlace(fractions) {
   if (field("blend")) return [Number(field("blend").value), 0];
+  if (!fractions.length) return [0, 0]; // one liquid
   const [first, second] = fractions;
   const share = first < 1 ? Math.min(second / (1 - first), 1) : 0;
   return [first * (grid.values[0].length / grid.across - 1), share * (grid.across - 1)];
@@ -64,12 +74,15 @@ function reading() {
   if (!typed.every((value) => value >= -1e-9)) return { text: "Fractions must be from 0 to 1, and sum to no more than 1." };
   if (!(T >= coldest - 0.005 && T <= hottest + 0.005))
     return { text: `The data run from ${temperatureText(coldest)} to ${temperatureText(hottest)}.\nUse "bayesvisc predict" beyond them.` };
+  const [p, lowest, highest] = [field("pressure")?.valueAsNumber, grid.pressures[0], grid.pressures.at(-1)];
+  if (field("pressure") && !(p >= lowest - 0.005 && p <= highest + 0.005))
+    return { text: `The data run from ${rounded(lowest, 2)} to ${rounded(highest, 2)} MPa.\nUse "bayesvisc predict" beyond them.` };
   const fractions = typed.length ? converted(typed, units.basis, 0) : [];
-  const values = interpolate(Math.min(T, hottest), ...gridPlace(fractions));
+  const values = interpolate(Math.min(T, hottest), Math.min(p, highest), ...gridPlace(fractions));
   if (!values.every(Number.isFinite)) return { text: "The equation gives no positive viscosity here." };
   const places = Math.min(Math.max(1 - Math.floor(Math.log10((values[2] - values[1]) / 2)), 0), 8);
   const [median, lower, upper, curveLower, curveUpper] = values.map((value) => value.toFixed(places));
-  const text = `${median} ${grid.unit} at ${temperatureText(T)}
+  const text = `${median} ${grid.unit} at ${temperatureText(T)}${field("pressure") ? ` and ${rounded(p, 2)} MPa` : ""}
 A new measurement: ${lower} to ${upper}, with 90 % probability.
 The true value: ${curveLower} to ${curveUpper}, with 90 % probability.`;
   return { text, mark: [fractions[0], Math.log(values[0])] };

@@ -2,7 +2,7 @@
 
 Every law is written around a reference temperature T₀, in t = T₀/T − 1. Its `level` is the
 logarithm of the viscosity there and its `slope` is d ln(viscosity)/dt = E/RT₀, so the laws share
-their priors.
+their priors. Only ASTM D341's `slope` is its own B, which oils of any viscosity nearly share.
 """
 
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesvisc.data.oils import from_walther_index, walther_index
 from bayesvisc.equations.constants import Array, Namespace
 
 GAS_CONSTANT = 8.314462618  # J/(mol K)
@@ -42,11 +43,19 @@ def _vft(
 def _walther(
     xp: Namespace, level: Array, slope: Array, bend: Array, T: Array, T0: float, coldest: float
 ) -> Array:
-    """log log(ν + 0.7) = A − B log T, for ν in mm²/s and above 0.3 (ASTM D341)."""
+    """log log(ν + 0.7) = A − B log T, for ν in mm²/s and above 0.3."""
     nu = xp.exp(level)
     index = xp.log(nu + 0.7)
     exponent = slope * nu / ((nu + 0.7) * index)
     return xp.log(xp.exp(index * xp.exp(exponent * xp.log(T0 / T))) - 0.7)
+
+
+def _d341(
+    xp: Namespace, level: Array, slope: Array, bend: Array, T: Array, T0: float, coldest: float
+) -> Array:
+    """Walther's law as ASTM D341 has it, with a further term for ν below 2 mm²/s."""
+    index = walther_index(xp, xp.exp(level)) + slope * xp.log(T0 / T)
+    return xp.log(from_walther_index(xp, index))
 
 
 def vogel_temperature(xp: Namespace, bend: Array, coldest: float) -> Array:
@@ -58,7 +67,9 @@ LAWS: dict[str, Callable[..., Array]] = {
     "straight": _andrade,
     "vft": _vft,
     "walther": _walther,
+    "d341": _d341,
 }
+KINEMATIC_LAWS = ("walther", "d341")
 
 
 def reference_temperature(temperatures: np.ndarray) -> float:

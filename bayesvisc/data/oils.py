@@ -1,0 +1,107 @@
+"""What the oil trade measures by: Walther's index, the viscosity index, grades, Saybolt seconds."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bayesvisc.data.component import Component
+from bayesvisc.errors import InputError
+
+THINNEST_OIL = 0.2  # mm²/s; ASTM D341 ends about here
+GRADING_TEMPERATURE = 313.15  # K
+HOT_TEMPERATURE = 373.15  # K; the viscosity index compares the two
+HYDROCARBON = re.compile(r"(?:[Cc0-9()=#@/\\%]|\[C@*H?\])+")  # as SMILES
+
+# ISO 3448: each grade's viscosity in mm²/s at 40 °C. An oil within a tenth of it has the grade.
+GRADES = {2: 2.2, 3: 3.2, 5: 4.6, 7: 6.8}
+GRADES |= {grade: grade for grade in (10, 15, 22, 32, 46, 68, 100, 150, 220, 320, 460, 680)}
+GRADES |= {grade: grade for grade in (1000, 1500, 2200, 3200)}
+GRADE_TOLERANCE = 0.1
+GRADE_NAME = re.compile(r"(?:iso)?[ _-]*(?:vg)?[ _-]*(?<=[a-z _-])([0-9]+)", re.I)
+FEWEST_SECONDS = 32.0  # where ASTM D2161's Saybolt Universal scale starts
+
+
+def are_oils(components: Sequence[Component]) -> bool:
+    """Some have neither a molecule nor a molar mass, and the rest are hydrocarbons."""
+    known = [one for one in components if one.molar_mass or one.smiles or one.cas]
+    diluents = all(HYDROCARBON.fullmatch(one.smiles or "") for one in known)
+    return len(known) < len(components) and diluents
+
+
+def _z(xp: Any, nu: Any) -> Any:
+    """ASTM D341's Z. Its last term counts only below 2 mm²/s."""
+    return nu + 0.7 + _thin_term(xp, nu)
+
+
+def _thin_term(xp: Any, nu: Any) -> Any:
+    return xp.exp(-1.47 - nu * (1.84 + 0.51 * nu))
+
+
+def walther_index(xp: Any, nu: Any) -> Any:
+    """ln ln Z, which is straight in ln T (ASTM D341) and in the composition (ASTM D7152)."""
+    return xp.log(xp.log(_z(xp, nu)))
+
+
+def from_walther_index(xp: Any, index: Any) -> Any:
+    """The standard's approximate inverse, and a step of Newton's to make it exact.
+
+    >>> from_walther_index(np, walther_index(np, np.array([0.4, 46.0]))).round(6)
+    array([ 0.4, 46. ])
+    """
+    z = xp.exp(xp.exp(index))
+    rough = z - 0.7
+    nu = rough - xp.exp(-0.7487 + rough * (-3.295 + rough * (0.6119 - 0.3193 * rough)))
+    thin = _thin_term(xp, nu)
+    steepness = 1 - thin * (1.84 + 1.02 * nu)
+    return nu - (nu + thin - rough) / steepness
+
+
+def viscosity_index(warm: float, hot: float) -> float:
+    """By ASTM D2270, from mm²/s at 40 and 100 °C. It is NaN for an oil below 2 mm²/s when hot.
+
+    >>> round(viscosity_index(73.3, 8.86))
+    92
+    """
+    from chemicals.viscosity import viscosity_index as from_si
+
+    index = from_si(warm * 1e-6, hot * 1e-6) if warm > 0 and hot > 0 else None
+    return np.nan if index is None else float(index)
+
+
+def grade_viscosity(name: str) -> float:
+    """In mm²/s at 40 °C.
+
+    >>> grade_viscosity("ISO VG 46"), grade_viscosity("vg7")
+    (46.0, 6.8)
+    """
+    match = GRADE_NAME.fullmatch(name.strip())
+    if not match or int(match[1]) not in GRADES:
+        raise InputError(
+            f"{name!r} is no ISO viscosity grade. Write it like 'VG 46'; the grades are "
+            f"{', '.join(map(str, GRADES))}."
+        )
+    return float(GRADES[int(match[1])])
+
+
+def saybolt_seconds(nu: Any, temperature: Any) -> Any:
+    """Saybolt Universal seconds from mm²/s at a temperature in K, by ASTM D2161.
+
+    >>> round(saybolt_seconds(100.0, 310.93), 1), round(saybolt_seconds(100.0, 372.04), 1)
+    (463.5, 466.6)
+    """
+    cubic = 3930.2 + nu * (262.7 + nu * (23.97 + nu))
+    at_100_fahrenheit = 4.6324 * nu + (1 + 0.03264 * nu) / (cubic * 1e-5)
+    fahrenheit = 1.8 * temperature - 459.67
+    return at_100_fahrenheit * (1 + 0.000061 * (fahrenheit - 100))
+
+
+def from_saybolt_seconds(seconds: np.ndarray, temperature: np.ndarray) -> np.ndarray:
+    """In mm²/s, by Newton's method."""
+    nu = seconds / 4.6324
+    for _ in range(8):
+        here = saybolt_seconds(nu, temperature)
+        steepness = (saybolt_seconds(nu * 1.000001, temperature) - here) / (nu * 1e-6)
+        nu = nu - (here - seconds) / steepness
+    return nu

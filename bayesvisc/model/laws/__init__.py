@@ -1,0 +1,1 @@
+"""How a viscosity or a constant follows each condition other than the composition."""

@@ -1,0 +1,40 @@
+"""The viscosity index and the ISO grade of oils and their blends, with their uncertainty."""
+
+import numpy as np
+import pandas as pd
+
+from bayesvisc.data import oils
+from bayesvisc.data.conditions import Conditions
+from bayesvisc.inference.weights import weighted_quantiles
+from bayesvisc.prediction.predictor import Predictor, tails
+
+MOST_DRAWS = 1000  # the index is worked out one draw at a time
+
+
+def _grade(warm: np.ndarray, weights: np.ndarray) -> dict[str, float]:
+    """The grade nearest the median, and the chance of lying within its limits."""
+    (median,) = weighted_quantiles(warm, weights, [0.5])
+    grade = min(oils.GRADES, key=lambda grade: abs(np.log(oils.GRADES[grade] / median)))
+    within = np.abs(warm / oils.GRADES[grade] - 1) <= oils.GRADE_TOLERANCE
+    return {"ISO_VG": grade, "probability": float(np.average(within, weights=weights))}
+
+
+def _row(warm: np.ndarray, hot: np.ndarray, weights: np.ndarray, level: float) -> dict[str, float]:
+    index = np.array(list(map(oils.viscosity_index, warm, hot)))
+    if np.isnan(index).mean() > 0.5:  # too thin to have one
+        index[:] = np.nan
+    row: dict[str, float] = {}
+    for name, draws in {"nu40": warm, "nu100": hot, "VI": index}.items():
+        lower, median, upper = weighted_quantiles(draws, weights, tails(level))
+        row |= {name: median, f"{name}_lower": lower, f"{name}_upper": upper}
+    return row | _grade(warm, weights)
+
+
+def grades(result: Predictor, blends: Conditions, level: float = 0.9) -> pd.DataFrame:
+    """A row a blend. Both temperatures are in one forecast, so that they share their draws."""
+    both = [blends.at_temperature(T) for T in (oils.GRADING_TEMPERATURE, oils.HOT_TEMPERATURE)]
+    draws = result.forecast(Conditions.joined(both), "nu")
+    some = slice(None, None, len(draws.curve) // MOST_DRAWS + 1)
+    warm, hot = np.hsplit(np.exp(draws.curve[some]), 2)
+    rows = [_row(*own, draws.weights[some], level) for own in zip(warm.T, hot.T, strict=True)]
+    return pd.DataFrame(rows)
