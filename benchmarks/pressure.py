@@ -49,7 +49,7 @@ def hidden_rows(data: bv.Dataset, task: str) -> np.ndarray:
 
 
 def polynomial_error(data: bv.Dataset, hidden: np.ndarray) -> float:
-    """Of ln(viscosity) in x, 1/T and p, at whichever total degree proves best on the hidden rows."""
+    """Of ln(viscosity) in x, 1/T and p, at the total degree that proves best on the hidden rows."""
     variables = [data.fractions[:, 0], 1 / data.temperature, data.pressure]
     scaled = [(v - v.mean()) / (v.std() or 1) for v in variables]
     levels = [len(np.unique(v[~hidden].round(1))) for v in scaled]

@@ -13,7 +13,7 @@ EXAMPLE = """examples:
   bayesvisc paper mixture.csv --out manuscript
   bayesvisc estimate ethanol water --w 0.3 --T 35C
   bayesvisc estimate oils.csv --target VG46"""
-DATA = "a CSV, text, xlsx or ThermoML file, '-' for standard input, or a bundled data set's name"
+DATA = "a text, xlsx, xls, ods, JSON or ThermoML file, '-' for standard input, or a bundled name"
 PRESSURES = "in MPa, as 600bar, or a range as 10:100:10"
 Parser = argparse.ArgumentParser
 

@@ -1,5 +1,6 @@
 """One spelling for the many ways that typesetters, spreadsheets and keyboards write one thing."""
 
+import html
 import re
 import unicodedata
 
@@ -38,3 +39,17 @@ def plain(text: str) -> str:
         text = _MARKUP.sub("", text)
         text = text.replace("^°", "°")
     return " ".join(text.split())
+
+
+def unescaped(text: str) -> str:
+    """With HTML's entities for symbols, but not those for ASCII, which may be separators.
+
+    >>> unescaped("Pa&#8226;s &amp; &eta;")
+    'Pa•s &amp; η'
+    """
+
+    def symbol(match: re.Match[str]) -> str:
+        character = html.unescape(match[0])
+        return character if len(character) == 1 and not character.isascii() else match[0]
+
+    return re.sub(r"&(?:#[0-9]{2,6}|#x[0-9a-fA-F]{2,5}|[A-Za-z]{2,8}[0-9]?);", symbol, text)

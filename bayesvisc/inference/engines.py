@@ -162,6 +162,7 @@ class Inference:
     target: Target
     draws: int
     seed: int
+    thrifty: bool = False  # it does without an atlas
 
     @cached_property
     def start(self) -> Start:
@@ -175,6 +176,8 @@ class Inference:
     def approximation(self) -> Approximation:
         """The direct engine's answer if it is reliable, and otherwise the guide for NUTS."""
         rng = generator(self.seed, "approximation")
+        if self.thrifty and not self.start.chart.exact:
+            return _checked(approximate(self.start, self.draws, rng, tolerance=None))
         found = _checked(approximate(self.start, self.draws, rng))
         return found if found.reliable else last_effort(found, rng)
 

@@ -9,8 +9,9 @@ from bayesvisc import progress
 from bayesvisc.chunks import in_chunks
 from bayesvisc.errors import UnsuitedModel
 from bayesvisc.inference.conditional import Conditional
-from bayesvisc.inference.direct.importance import nearby
+from bayesvisc.inference.direct.importance import nearby, sketch
 from bayesvisc.inference.direct.proposal import Proposal, Sample
+from bayesvisc.inference.direct.starts import find_start
 from bayesvisc.inference.gaussians import Gaussians
 from bayesvisc.inference.weights import SAFE_K, effective_size, log_sum_exp, pareto_k
 from bayesvisc.model.priors import LOG_ROOT_TWO_PI
@@ -120,8 +121,14 @@ def _refit(proposal: Proposal, left_out: int, rng: np.random.Generator) -> tuple
         return 0.0, True
     if proposal.exact:  # integration has failed, so the scales have moved far
         proposal = _widened(proposal)
+    rest = target.without(left_out)
+    # Without one of a few blends, each over T and p, too little is left for this proposal to serve.
+    afresh = target.recipe.follows_pressure and not target.data.one_liquid
     try:
-        sample = nearby(proposal, target.without(left_out), rng).sample
+        if afresh:
+            sample = sketch(find_start(rest, rng), 0, rng).sample
+        else:
+            sample = nearby(proposal, rest, rng).sample
     except UnsuitedModel:
         return np.nan, False
     return sample.log_evidence, sample.size >= LEAST_SIZE

@@ -9,12 +9,15 @@ from bayesvisc.inference.weights import weighted_quantiles
 from bayesvisc.prediction.predictor import Predictor, tails
 
 MOST_DRAWS = 1000  # the index is worked out one draw at a time
+OFF_THE_SCALE = 1.25  # times the nearest grade; they are 1.5 times apart
 
 
 def _grade(warm: np.ndarray, weights: np.ndarray) -> dict[str, float]:
     """The grade nearest the median, and the chance of lying within its limits."""
     (median,) = weighted_quantiles(warm, weights, [0.5])
     grade = min(oils.GRADES, key=lambda grade: abs(np.log(oils.GRADES[grade] / median)))
+    if not 1 / OFF_THE_SCALE < oils.GRADES[grade] / median < OFF_THE_SCALE:
+        return {"ISO_VG": np.nan, "probability": np.nan}
     within = np.abs(warm / oils.GRADES[grade] - 1) <= oils.GRADE_TOLERANCE
     return {"ISO_VG": grade, "probability": float(np.average(within, weights=weights))}
 

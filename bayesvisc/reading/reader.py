@@ -18,12 +18,13 @@ from bayesvisc.notes import Kind, Note, texts
 from bayesvisc.reading.account import Account
 from bayesvisc.reading.assembly import Draft, TooFewRows, assemble, without_excluded
 from bayesvisc.reading.components import identifier
+from bayesvisc.reading.containers.json_tables import JSON_START, json_grid
+from bayesvisc.reading.containers.workbook import is_workbook, sheet_grids
 from bayesvisc.reading.joining import joined
 from bayesvisc.reading.options import Options, check_options
 from bayesvisc.reading.pressures import at_asked_pressures
 from bayesvisc.reading.sources import bundled_paths, load
 from bayesvisc.reading.tables.table import NoTable, read_table
-from bayesvisc.reading.tables.workbook import sheet_grids
 from bayesvisc.reading.text.decoding import decode
 from bayesvisc.reading.text.grid import frame_grid
 from bayesvisc.reading.text.splitting import text_grid
@@ -32,7 +33,6 @@ from bayesvisc.reading.thermoml.mixtures import read_thermoml
 Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes] | pd.DataFrame | Dataset
 PerComponent = Sequence[float | None] | str
 TABLE_ONLY = ("temperature", "units", "columns", "decimal", "where")
-ZIP_START = b"PK\x03\x04"
 MARKUP_STARTS = ("<?xml", "<!", "<DataReport", "<html", "<table")
 
 
@@ -56,7 +56,7 @@ def read(
 ) -> Dataset:
     """Read one mixture, or one liquid.
 
-    The source is text, xlsx, ThermoML, a DataFrame, "-" (standard input) or a bundled data set's
+    The source is text, a workbook, JSON, ThermoML, a DataFrame, "-" (standard input) or a bundled
     name. A list of sources of one mixture is read together, and a fit gives each its own
     calibration offset. `components`, `molar_masses`, `densities` and `pressures` then hold for
     all, and the other options for the first.
@@ -208,7 +208,7 @@ def _drafts(source: Source, options: Options, one: bool = True) -> list[Draft]:
             )
         ]
     content = source if isinstance(source, pd.DataFrame) else load(source)
-    if isinstance(content, bytes) and content.startswith(ZIP_START):
+    if isinstance(content, bytes) and is_workbook(content):
         return _picked(_sheets(content, options), options)
     _refuse(options, ["sheet"], "anything but a workbook")
     if not isinstance(content, str | bytes):
@@ -217,7 +217,8 @@ def _drafts(source: Source, options: Options, one: bool = True) -> list[Draft]:
     if text.lstrip("\ufeff \t\r\n").startswith(MARKUP_STARTS):
         _refuse(options, TABLE_ONLY, "ThermoML")
         return read_thermoml(text.lstrip("\ufeff"), options, or_pure=one)
-    return _picked(read_table(text_grid(text), options, account), options)
+    grid = json_grid(text) if JSON_START.match(text) else text_grid(text)
+    return _picked(read_table(grid, options, account), options)
 
 
 def _refuse(options: Options, names: Iterable[str], kind: str) -> None:

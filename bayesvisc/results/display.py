@@ -25,9 +25,7 @@ LEGEND = (
     "elpd which best predicts a left-out sample. The weight is a model's share in predictions, "
     "which favours the flexible model."
 )
-ROUGH_LEGEND = (
-    "A rough model is far behind, and was spared some work; `fit` gives its exact figures."
-)
+ROUGH_LEGEND = "A rough model is far behind or slow to fit, and was spared some work; `fit` gives its exact figures."
 
 
 def rounded(value: float, error: float) -> str:
@@ -170,8 +168,8 @@ def grades_table(grades: pd.DataFrame) -> pd.DataFrame:
             error = max(upper - lower, 10.0 if name == "VI" else 0.01 * median)
             low, middle, high = (rounded(value, error) for value in (lower, median, upper))
             cells[header] = f"{middle} ({low} to {high})" if isfinite(median) else BLANK
-        cells["nearest grade"] = f"VG {row['ISO_VG']:.0f}"
-        cells["chance of meeting it"] = f"{row['probability']:.2f}"
+        cells["nearest grade"] = f"VG {row['ISO_VG']:.0f}" if isfinite(row["ISO_VG"]) else BLANK
+        cells["chance of meeting it"] = number(row["probability"], ".2f")
         rows.append(cells)
     return pd.DataFrame(rows, index=grades.index)
 

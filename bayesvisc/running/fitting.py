@@ -37,7 +37,7 @@ from bayesvisc.version import __version__
 
 LIBRARIES = ("numpy", "scipy", "pymc", "pytensor", "nutpie", "arviz", "thermo")
 MOST_NAMED_ROWS = 12
-ROUGH = "it is far behind in its comparison, so its figures are rough. `fit` gives exact ones."
+ROUGH = "its comparison spared it some work, so its figures are rough. `fit` gives exact ones."
 
 
 @cache

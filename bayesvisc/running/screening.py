@@ -1,12 +1,14 @@
 """Spends a comparison's time where it can change the answer.
 
 Every model gets a cheap first pass. Those that may lead, or may be the best published one, are then
-weighed in full, and those that still may are fitted exactly.
+weighed in full, and those that still may are fitted exactly. Under pressure a model has so many
+latents that an atlas takes minutes, so there it gets one chart, and stays rough if that fails;
+and NUTS does not draw it again.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import log
 
 from bayesvisc import progress
@@ -121,6 +123,7 @@ class Screen:
 
         def work(name: str) -> None:
             inference = prepared(by_name[name], data, draws, seed)
+            inference = replace(inference, thrifty=by_name[name].follows_pressure)
             self.entries[name] = _Entry(inference, inference.first_pass)
 
         self._each("first pass over", list(by_name), work)
@@ -147,7 +150,11 @@ class Screen:
 
     def _finish(self, name: str) -> None:
         entry = self.entries[name]
-        entry.exact = entry.inference.exact("direct", name in with_a_chance(*self._standings()))
+        inference = entry.inference
+        if inference.thrifty and not inference.approximation.reliable:
+            entry.exact = inference.rough(inference.approximation)
+        else:
+            entry.exact = inference.exact("direct", name in with_a_chance(*self._standings()))
 
     def weigh_the_rivals(self) -> None:
         while waiting := self._unweighed():
@@ -164,7 +171,9 @@ class Screen:
         recipes, evidence, _ = self._standings()
         name = quoted(recipes, evidence)
         entry = self.entries.get(name)
-        if entry and entry.exact and entry.exact.engine == "direct":
+        if entry is None or entry.inference.thrifty:
+            return
+        if entry.exact and entry.exact.engine == "direct":
             with progress.step(name), attempt(name, {}):
                 entry.exact = entry.inference.redrawn(entry.exact)
 

@@ -1,6 +1,6 @@
 """Adaptive importance sampling, from one chart if that covers the posterior, else from an atlas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -42,6 +42,7 @@ class Approximation:
     proposal: Proposal
     sample: Sample
     wanted: int
+    lacks_atlas: bool = False
 
     @cached_property
     def pareto_k(self) -> float:
@@ -49,7 +50,8 @@ class Approximation:
 
     @property
     def reliable(self) -> bool:
-        return self.sample.size >= LEAST_SHARE * self.wanted and self.pareto_k <= RELIABLE_K
+        enough = self.sample.size >= LEAST_SHARE * self.wanted
+        return enough and self.pareto_k <= RELIABLE_K and not self.lacks_atlas
 
 
 def sketch(start: Start, draws: int, rng: np.random.Generator) -> Approximation:
@@ -65,9 +67,12 @@ def sketch(start: Start, draws: int, rng: np.random.Generator) -> Approximation:
 
 
 def approximate(
-    start: Start, draws: int, rng: np.random.Generator, tolerance: float = FINE
+    start: Start, draws: int, rng: np.random.Generator, tolerance: float | None = FINE
 ) -> Approximation:
-    """From one chart where that is enough, and else from an atlas. See its `reliable`."""
+    """From one chart where that is enough, and else from an atlas. See its `reliable`.
+
+    With no `tolerance` the atlas has one chart alone, which cannot be relied on for several modes.
+    """
     chart = start.chart
     modes = start.modes
     space = chart.conditional.target.space
@@ -78,6 +83,9 @@ def approximate(
         found = _drawn(proposal, draws, rng)
         if _is_fair(found):
             return found
+    if tolerance is None:
+        proposal, _ = adapted(Proposal((chart_at(chart.conditional.target, modes[0].vector),)), rng)
+        return replace(_drawn(proposal, draws, rng), lacks_atlas=len(modes) > 1)
     atlas = _first_atlas(proposal, modes)
     return _from_atlas(atlas, draws, tolerance, rng)
 

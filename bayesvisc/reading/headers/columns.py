@@ -1,5 +1,7 @@
 """What one header says of its column: the quantity, its unit and scaling, and the conditions."""
 
+import html
+import math
 import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -8,7 +10,7 @@ from bayesvisc.data.spelling import plain
 from bayesvisc.data.units import Unit, gauge, parse_unit
 from bayesvisc.reading.headers import vocabulary as words
 from bayesvisc.reading.headers.conditions import take_conditions
-from bayesvisc.reading.headers.fractions import Fraction, parse_fraction
+from bayesvisc.reading.headers.fractions import Fraction, parse_fraction, parse_molality
 from bayesvisc.reading.headers.scales import split_unit, take_scaling
 
 VISCOSITIES = ("eta", "nu")
@@ -25,6 +27,7 @@ class Column:
     position: int = 0
     unit: Unit | None = None
     power: int = 0  # by the rules of algebra, the quantity is the cell times 10**power
+    base: float = 0.0  # of the logarithm that the cells are; 0 if they are none
     loose: bool = False  # the scaling is in a form that people use both ways round
     fraction: Fraction | None = None
     # "T" in K, "p" in MPa, or a fraction's header, and its value
@@ -50,13 +53,48 @@ def parse_header(header: str) -> Column:
     """
     if len(header) > 200:
         return Column(header)
-    conditions, text = take_conditions(plain(header))
+    text, phase = _without_markup(header)
+    if phase and not words.LIQUID_PHASE.match(phase):
+        return Column(header, qualifier=phase)
+    conditions, text = take_conditions(text)
     column = Column(header, conditions=conditions)
     text = _CLUTTER.sub(" ", text).strip(" ,;:_")
     for role, pattern in words.LABELS.items():
         if pattern.fullmatch(text):
             return replace(column, role=role)
     return _uncertainty(column, text) or _composition(column, text) or _quantity(column, text)
+
+
+def _without_markup(header: str) -> tuple[str, str]:
+    """A database's header as a person would write it, and the phase that follows its arrow.
+
+    >>> _without_markup("Density, kg/m<SUP>3</SUP> => Liquid"), _without_markup("x<water>")
+    (('Density, kg/m^3', 'Liquid'), ('x(water)', ''))
+    """
+    text = re.sub(r"(?i)</?(?:su[bp]|i|b|em)>", lambda tag: tag[0].lower(), html.unescape(header))
+    text, *phase = re.split(r"\s*(?:=>|->|→|⇒)\s*", text, maxsplit=1)
+    return re.sub(r"<([^<>]+)>", r"(\1)", plain(text)), "".join(phase)
+
+
+def _logarithm(column: Column, text: str) -> Column | None:
+    """Of a viscosity itself, and not of a ratio or a product."""
+    match = words.LOGARITHM.fullmatch(text)
+    if not match:
+        return None
+    inside = (
+        re.sub(r"^\((.*?)\)(?= ?[/(\[,]|$)", r"\1", match["of"])
+        if ")" in match["of"]
+        else match["of"]
+    )
+    found = _quantity(column, inside)
+    if found.role not in VISCOSITIES or found.qualifier or found.fault or found.base:
+        return None
+    name = match["name"].lower()
+    guess = (
+        f"{column.header!r} is taken to be in base 10. If not, head it ln." if name == "log" else ""
+    )
+    is_natural = name.startswith(("ln", "nat")) or name.endswith("e")
+    return replace(found, base=math.e if is_natural else 10.0, guess=guess or found.guess)
 
 
 def _uncertainty(column: Column, text: str) -> Column | None:
@@ -99,6 +137,8 @@ def _in_percent(text: str) -> bool:
 def _composition(column: Column, text: str) -> Column | None:
     if words.VISCOUS.search(text):
         return None
+    if molality := parse_molality(text):
+        return replace(column, role="fraction", fraction=molality[0], power=molality[1])
     fraction = parse_fraction(text)
     if not fraction:
         return None
@@ -108,6 +148,8 @@ def _composition(column: Column, text: str) -> Column | None:
 
 
 def _quantity(column: Column, text: str) -> Column:
+    if logarithm := _logarithm(column, text):
+        return logarithm
     text, replicates = words.REPLICATE.subn(" ", text)
     text = words.MEASURED.sub(" ", text)
     scaling, text = take_scaling(text)

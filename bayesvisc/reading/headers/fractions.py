@@ -25,6 +25,14 @@ _NOT_A_FRACTION = re.compile(
     r"/|=|\b(calc\w*|err\w*|dev\w*|unc\w*|sd|std|diff\w*|loss|purity|gas|vapou?r)\b", re.I
 )
 _STRAY_BRACKETS = re.compile(r"[(\[][\s,]*[)\]]|(?<= )\)$|\([\s,]*$")
+MOLALITY = "molality"  # a basis, of a header alone
+_PER_KILOGRAM = (
+    r"[(\[/,_ ]+\(?(?P<milli>m)?mol ?(?:/ ?kg|[·._ *]?kg\^?\(?-1\)?|_per_kg|_kg)[^()\[\]]*[)\]]*"
+)
+_MOLALITY = re.compile(
+    rf"(?P<name>.*?)(?:{_PER_KILOGRAM})|(?P<alone>.*molal(?:ity)?(?![a-z]).*)", re.I
+)
+_MOLALITY_WORDS = re.compile(r"molal(?:ity)?|^[mbc](?![a-z])|^[mb](?=(?-i:[A-Z]))|[ ,]m$", re.I)
 
 
 class Fraction(NamedTuple):
@@ -56,6 +64,22 @@ def parse_fraction(text: str) -> Fraction | None:
         return None
     index, name = _component(rest)
     return Fraction(basis or symbol, index, name, percent)
+
+
+def parse_molality(text: str) -> tuple[Fraction, int] | None:
+    """With the power of ten that gives mol/kg.
+
+    >>> parse_molality("m(NaCl)/mmol kg-1")
+    (Fraction(basis='molality', place=None, name='NaCl', percent=False), -3)
+    """
+    match = _MOLALITY.fullmatch(text)
+    if not match:
+        return None
+    rest = _MOLALITY_WORDS.sub(" ", match["name"] or match["alone"] or "")
+    rest = _trimmed(_FILLER.sub(" ", rest))
+    if _NOT_A_FRACTION.search(rest) or re.search("(?i)loading|ionic strength", rest):
+        return None
+    return Fraction(MOLALITY, *_component(rest), percent=False), -3 if match["milli"] else 0
 
 
 def _keep_index(match: re.Match[str]) -> str:

@@ -119,7 +119,7 @@ def _with_unit(column: Column, key: str, text: str) -> Column:
         column = replace(column, guess="", unnamed=False)
     percent = text.lower() in ("%", "percent")
     if column.fraction and (percent or text.lower() in ("fraction", "1")):
-        return replace(column, fraction=column.fraction._replace(percent=percent))
+        return replace(column, fraction=column.fraction._replace(percent=percent), chosen=True)
     name = _NAME_IN_A_HEADER.get(column.role, column.role)
     meant = parse_header(f"{name} [{text}]")
     if meant.unit is None or meant.fault:

@@ -16,7 +16,9 @@ NAMES = {
     "nu": _words(r"kinemati\w+ (?=vis)\w+?|kin ?visc?\w*?|kinematic|kv|ν|nu|υ"),
     "eta": _words(r"(?:dynami\w+|dyn|absolute|abs|shear) ?(?=vis)\w+?|dynamic|dv|η|μ|eta|mu"),
     "viscosity": _words(_VISCOSITY),
-    "rho": _words(r"(?:mass )?densit(?:y|ies|é|e)|densidade?|dens|dichte|ρ|rho|плотность"),
+    "rho": _words(
+        r"(?:mass |specific )?densit(?:y|ies|é|e)|densidade?|dens|dichte|ρ|rho|плотность"
+    ),
     "u": _words(
         r"(?:speeds?|velocity) of (?:ultra)?sound(?: [uc])?"
         r"|(?:ultra)?(?:sound|sonic) (?:speed|velocity)(?: [uc])?"
@@ -77,6 +79,10 @@ _VISCOUS_WORD = _words(f"{_VISCOSITY}|eta|mu|nu|kv")
 VISCOUS = re.compile(rf"[ημν]|{_VISCOUS_WORD.pattern}|(?:delta|[Δd])eta", re.I)
 GAUGE = re.compile(r"\b(?:gauge|gage|manometric|over|über)|(?<=[p_ (])g\b")
 ABSOLUTE = re.compile(r"(?<![a-oq-z])abs(?:olute)?\b\.?")
+LIQUID_PHASE = re.compile(r"liquid|solution", re.I)
+LOGARITHM = re.compile(
+    r"(?P<name>natural log(?:arithm)?|ln|lg|log(?:[ _]?10|_?e(?!ta))?)[ _]?(?:of )?(?P<of>.+)", re.I
+)
 KIND = re.compile("kinemat|dynami|absolute")
 FILLER = _words(
     "of|the|mix(?:ture)?|blend|solution|liquid|sample|bath|test|value|coefficient|m|12|saybolt|universal"
@@ -104,7 +110,7 @@ CALCULATED = _words(_CALCULATED)
 DERIVED = re.compile(
     r"^(?!pandey_calc$).*(?:(?:(?<![^\W\d_])|(?<=[ημνρ])|(?<=eta)|(?<=nu))"
     rf"(?:{_CALCULATED}|delta|ln|lg|log|index"
-    r"|ratio|rel(?:ative)?(?! perm)|reduced|specific|sp|intrinsic|inherent|aa?r?d|ard|rmsd"
+    r"|ratio|rel(?:ative)?(?! perm)|reduced|specific(?! dens)|sp|intrinsic|inherent|aa?r?d|ard|rmsd"
     r"|molar|bulk|pure)(?![^\W\d_]))",
     re.I,
 )

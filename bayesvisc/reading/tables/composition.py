@@ -35,7 +35,7 @@ def compose(
     _check_range(columns, values, rows, BASES[fractions[0].basis])
     count = len(names) or count or _count(fractions, values, account)
     check_size(count, MAX_COMPONENTS, "components")
-    places = _places(fractions, names)
+    places = places_of(fractions, names)
     if len(set(places)) < len(places) or max(places) >= count or len(places) < count - 1:
         raise InputError(
             f"The composition columns {[column.header for column in columns]} do not suit "
@@ -104,7 +104,7 @@ def _count(fractions: list[Fraction], values: np.ndarray, account: Account) -> i
     return given + 1
 
 
-def _places(fractions: list[Fraction], names: Sequence[str]) -> list[int]:
+def places_of(fractions: list[Fraction], names: Sequence[str]) -> list[int]:
     """Each column's component. Those that nothing places follow in turn."""
     places = [_stated_place(fraction, names) for fraction in fractions]
     unplaced = [f for f, place in zip(fractions, places, strict=True) if place is None]

@@ -13,10 +13,11 @@ from bayesvisc.reading.account import Account
 from bayesvisc.reading.components import UNNAMED
 from bayesvisc.reading.headers.captions import Caption
 from bayesvisc.reading.headers.columns import VISCOSITIES, Column
-from bayesvisc.reading.headers.fractions import Fraction
+from bayesvisc.reading.headers.fractions import MOLALITY, Fraction
 from bayesvisc.reading.options import Options
 from bayesvisc.reading.tables.composition import compose
 from bayesvisc.reading.tables.layout import Row
+from bayesvisc.reading.tables.molality import from_molalities
 from bayesvisc.reading.tables.records import Records
 from bayesvisc.reading.tables.selection import listed
 
@@ -105,6 +106,9 @@ def mixture_of(
     columns = [column for column, _ in first.records.fractions]
     values = np.vstack([_stated_fractions(piece) for piece in pieces])
     known = _listed_names(first.caption, kinds, options, account)
+    if kinds[0].basis == MOLALITY:
+        given = (stated, options)
+        return "x", *from_molalities(columns, values, rows_of(pieces), known, given, account)
     count = _stated_count(stated, options)
     names, fractions = compose(columns, values, rows_of(pieces), known, count, account)
     _note_whose(columns, names if known else list(options.components) or names, account)

@@ -13,6 +13,7 @@ from bayesvisc.data.structures import in_company, is_drawn, marked
 from bayesvisc.reading.account import Account
 from bayesvisc.reading.headers.captions import Caption
 from bayesvisc.reading.headers.columns import Column
+from bayesvisc.reading.headers.fractions import MOLALITY
 from bayesvisc.reading.headers.heading import NUMERIC
 from bayesvisc.reading.headers.prose import mixture
 from bayesvisc.reading.headers.vocabulary import DESCRIPTIONS, STRUCTURES
@@ -165,6 +166,8 @@ def _meaning(column: Column, used: bool) -> str:
     if not used:
         return "not read"
     if fraction := column.fraction:
+        if fraction.basis == MOLALITY:
+            return "molality, converted to mole fraction"
         of = fraction.name or f"component {(fraction.place or 0) + 1}"
         return f"{BASES[fraction.basis]} of {of}" + (", in per cent" if fraction.percent else "")
     if column.role == "uncertainty":

@@ -70,6 +70,10 @@ class Reader:
     def quantity(self, column: Column) -> tuple[np.ndarray, np.ndarray, float]:
         """Values in standard units, relative uncertainties, and the printed numbers' factor."""
         printed, spreads, found = self.printed(column)
+        if column.base:
+            spreads = spreads * np.abs(printed) * np.log(column.base)
+            with np.errstate(over="ignore"):
+                printed = column.base**printed
         own_units = self._own_units(column, found)
         has_no_unit = np.array([own is None for own in own_units], dtype=bool)
         bare = printed[np.isfinite(printed) & has_no_unit]
@@ -128,6 +132,8 @@ class Reader:
         unit = f"{' '.join(steps)} gives {standard}" if steps else f"in {standard}"
         timed = column.unit and column.unit.saybolt
         parts = [quantity, "Saybolt Universal seconds, converted by ASTM D2161" if timed else unit]
+        if column.base:
+            parts.insert(1, f"from its logarithm in base {'10' if column.base == 10 else 'e'}")
         for name, value in column.conditions:
             parts.append(f"at {name} = {value:g} {STANDARD.get(name, '')}".rstrip())
         self.account.understood[f"column {column.header!r}"] = ", ".join(parts)

@@ -8,7 +8,7 @@ import numpy as np
 from bayesvisc.data.dataset import SAME_ISOTHERM
 from bayesvisc.errors import InputError
 from bayesvisc.reading.headers.columns import VISCOSITIES, Column, parse_header
-from bayesvisc.reading.headers.fractions import Fraction
+from bayesvisc.reading.headers.fractions import MOLALITY, Fraction
 from bayesvisc.reading.tables.layout import Row
 from bayesvisc.reading.tables.quantities import Reader
 from bayesvisc.reading.tables.selection import Series, several, with_role
@@ -106,13 +106,22 @@ def _fraction(column: Column, reader: Reader) -> tuple[Column, np.ndarray]:
         if isinstance(number, Numeral) and number.unit:
             raise reader.refuse(row, column, "which is not a fraction")
     has_percent_sign = np.array([isinstance(n, Numeral) and n.percent for n in found], dtype=bool)
+    if fraction.basis == MOLALITY:
+        return column, printed * 10.0**column.power
     bare = printed[~has_percent_sign & (printed > 0)]
+    at_most_one = fraction.percent and bare.size > 1 and bare.max() <= 1
     if not fraction.percent and bare.size > 1 and np.mean(bare > 1.5) > 0.6 and bare.max() <= 100:
         reader.account.assume(
             f"Column {column.header!r} runs to {bare.max():g}, and is taken to be in per cent."
         )
         fraction = fraction._replace(percent=True)
-    elif fraction.percent and bare.size > 1 and bare.max() <= 1:
+    elif at_most_one and reader.rows[0].line.unformatted and not column.chosen:
+        reader.account.assume(
+            f"Column {column.header!r} has no value above 1, so its cells are taken to show 0.25 "
+            f"as 25%. If not, give units=, as in '{column.header}=percent'."
+        )
+        fraction = fraction._replace(percent=False)
+    elif at_most_one:
         reader.account.assume(
             f"Column {column.header!r} is read as per cent, though no value is above 1."
         )
@@ -139,6 +148,8 @@ def _uncertainty(
         )
     if column.relative:
         scale = np.full(len(stated), 10.0**column.power)
+    elif (base := column.base or series.measured[of][0].base) and (column.base or not column.unit):
+        scale = np.full(len(stated), np.log(base))
     elif column.unit:
         scale = column.unit.factor * 10.0**column.power / values[of]
     else:  # the viscosity's unit, and its power of ten too unless this header has its own

@@ -7,6 +7,7 @@ from bayesvisc.errors import InputError, briefly
 from bayesvisc.reading.account import Account
 from bayesvisc.reading.headers import vocabulary
 from bayesvisc.reading.headers.columns import PROPERTIES, VISCOSITIES, Column
+from bayesvisc.reading.headers.fractions import MOLALITY
 
 
 @dataclass
@@ -90,7 +91,7 @@ def _kind(column: Column) -> tuple[object, ...]:
 
 def _fractions(group: list[Column]) -> list[Column]:
     """Those of one basis: the caller's, else the one with most columns, else mole fractions."""
-    bases: dict[str, list[Column]] = {"x": [], "w": [], "phi": []}
+    bases: dict[str, list[Column]] = {"x": [], "w": [], "phi": [], MOLALITY: []}
     for column in group:
         if column.fraction and column.fraction.basis in bases:
             bases[column.fraction.basis].append(column)
@@ -167,7 +168,9 @@ def _series(
 def _measured(group: list[Column]) -> list[Column]:
     """The properties. A viscosity that the caller chose, or a plain one, displaces the others."""
     measured = with_role(group, *PROPERTIES)
-    viscosities = with_role(group, *VISCOSITIES)
+    if any(column.role in VISCOSITIES and not (column.base or column.fault) for column in group):
+        measured = [column for column in measured if column.chosen or not column.base]
+    viscosities = with_role(measured, *VISCOSITIES)
     if any(column.chosen for column in viscosities):
         return [c for c in measured if c.chosen or c.role not in VISCOSITIES]
     if any(not column.qualifier and not column.fault for column in viscosities):
@@ -191,6 +194,7 @@ def _uncertainty(
     stated = [column for column in with_role(group, "uncertainty") if not column.fault]
     for viscosity in viscosities:
         fitting = [column for column in stated if column.conditions in ((), viscosity.conditions)]
+        fitting = [column for column in fitting if viscosity.base or not column.base]
         for column in fitting:
             if column.position == viscosity.position + 1 and column.subject in ("", *VISCOSITIES):
                 return column

@@ -16,12 +16,15 @@ from bayesvisc.reading.headers.comments import take_comments
 from bayesvisc.reading.headers.conditions import take_conditions
 from bayesvisc.reading.headers.prose import stated_uncertainty
 from bayesvisc.reading.options import Options
-from bayesvisc.reading.tables.aligned import align
 from bayesvisc.reading.tables.drafting import draft
 from bayesvisc.reading.tables.layout import Block, find_blocks
 from bayesvisc.reading.tables.mixture import Piece
 from bayesvisc.reading.tables.pieces import read_pieces
 from bayesvisc.reading.tables.selection import no_viscosity
+from bayesvisc.reading.tables.shapes.aligned import align
+from bayesvisc.reading.tables.shapes.by_composition import spelled_out
+from bayesvisc.reading.tables.shapes.long_form import widened
+from bayesvisc.reading.tables.shapes.ratios import as_fractions
 from bayesvisc.reading.text.grid import Grid, Line
 
 
@@ -33,6 +36,8 @@ def read_table(grid: Grid, options: Options, account: Account) -> list[Draft]:
     account.understood |= grid.understood
     lines = align(grid.lines) if grid.spaced else grid.lines
     stated, source, lines = take_comments(lines)
+    for reshape in (widened, spelled_out, as_fractions):
+        lines = reshape(lines, account)
     options = _with_stated(options, stated)
     blocks, footnotes = _blocks(lines, options, account)
     row_numbers = (row.number for block in blocks for row in block.rows)

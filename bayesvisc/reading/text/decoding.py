@@ -14,7 +14,6 @@ MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
     b"%PDF": "a PDF",
     b"\x1f\x8b": "a gzip archive",
     b"\x89HDF": "a stored result or other HDF5 file",

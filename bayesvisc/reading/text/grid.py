@@ -20,6 +20,7 @@ class Line:
     raw: str = ""  # the line as typed, where the source is text
     comment: bool = False
     ragged: bool = False  # split at spaces into too few cells, whose columns are not known
+    unformatted: bool = False  # of a workbook whose formats are lost, so that 25% is 0.25
 
     @cached_property
     def filled(self) -> list[Cell]:

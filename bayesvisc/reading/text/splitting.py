@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from bayesvisc.data.limits import MAX_CELLS, MAX_COLUMNS, MAX_LINE, MAX_ROWS, check_size
+from bayesvisc.data.spelling import unescaped
 from bayesvisc.errors import InputError
 from bayesvisc.reading.text.grid import Grid, Line
 from bayesvisc.reading.text.numerals import SHEET_ERROR, is_missing, is_number
@@ -45,8 +46,9 @@ def text_grid(text: str) -> Grid:
 def _tidied(text: str) -> str:
     """Without padding and byte order marks, and with one kind of line break."""
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
+    text = unescaped(text)  # or the semicolon of "&#8226;" would cut its header in two
     if "\0" in text:
-        raise InputError("This file is not text, xlsx or ThermoML. Save the table as CSV.")
+        raise InputError("This file is not text or a workbook. Save the table as CSV.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -68,7 +68,12 @@ def belonging(located: list[Located], keys: tuple[str, ...], account: Account) -
     reasons = Counter(point.unfit for _, point in near if point.unfit)
     for reason, count in reasons.items():
         account.assume(f"Left out {count} of the file's values: {reason}.")
-    return [each for each in near if not each.point.unfit]
+    usable = [each for each in near if not each.point.unfit]
+    if unphased := sum(point.phase_assumed for _, point in usable):
+        account.assume(
+            f"{unphased} of the file's values state no phase, and are taken for a liquid's."
+        )
+    return usable
 
 
 def join(

@@ -20,6 +20,7 @@ PROPERTIES = {
     "Speed of sound, m/s": ("u", 1.0),
 }
 LIQUID = re.compile(r"Liquid( mixture \d)?|Solution( \d)?")
+LEAST_OF_LIQUIDS = {"eta": 0.08, "rho": 450.0, "u": 600.0}  # in standard units; gases have less
 PRESSURES = ("Pressure, kPa", "Partial pressure, kPa")
 DENSITIES = {
     "Mass density, kg/m3",
@@ -51,6 +52,7 @@ class Point:
     value: float
     uncertainty: float  # relative
     unfit: str  # why the point cannot be used, if it cannot
+    phase_assumed: bool = False
 
 
 def points(root: Element, known: Compounds) -> Iterator[Point]:
@@ -70,8 +72,11 @@ def _property_points(block: Element, described: Element, known: Compounds) -> It
     only_phase = phases[0] if len(phases) == 1 else ""
     phase = text(described, "PropPhaseID/ePropPhase") or only_phase
     evaporating = components if "Gas" in phases else []
+    values = list(_values(block, text(described, "nPropNumber"), known))
+    assumed = not (phase or phases) and _are_a_liquids(name, factor, values, components)
+    phase = "Liquid" if assumed else phase
     unfit = _unfit_property(block, described, phase)
-    for state, value in _values(block, text(described, "nPropNumber"), known):
+    for state, value in values:
         T = _temperature(state)
         converted = number(value, "nPropValue") * factor
         measured = float(f"{converted:.12g}")  # without the round-off of the conversion
@@ -81,7 +86,19 @@ def _property_points(block: Element, described: Element, known: Compounds) -> It
         uncertainty = standard_uncertainty(value, described) * factor
         relative = math.nan if reason else uncertainty / measured
         composition = _composition(state, keys, phase)
-        yield Point(keys, composition, T, pressure, name, measured, relative, reason)
+        yield Point(keys, composition, T, pressure, name, measured, relative, reason, assumed)
+
+
+def _are_a_liquids(
+    name: str, factor: float, values: list[tuple[State, Element]], components: list[Component]
+) -> bool:
+    """A gas may have a liquid's kinematic viscosity, so there the boiling points must tell."""
+    if name != "nu":
+        return all(
+            number(value, "nPropValue") * factor > LEAST_OF_LIQUIDS[name] for _, value in values
+        )
+    hottest = max((_temperature(state) for state, _ in values), default=0.0)
+    return any(boils_above(component, hottest) for component in components)
 
 
 def _values(

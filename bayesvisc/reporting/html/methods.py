@@ -109,7 +109,9 @@ def _inference(fits: list[Fit], cite: _References) -> list[str]:
             f"({len(weighed[0].vectors)} draws), checked by the Pareto shape of the weights."
         )
     if rough := sum(fit.rough for fit in fits):
-        sentences.append(f"The figures of {rough} of the models, all far behind, are rough.")
+        sentences.append(
+            f"The figures of {rough} of the models, far behind or slow to fit, are rough."
+        )
     left_out = "one sample at a time, at all its temperatures"
     if fits[0].data.one_liquid:
         left_out = "one measurement at a time"

@@ -1,0 +1,92 @@
+"""In a grid with a column for each composition, a header such as "20 %" is spelled out."""
+
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+from bayesvisc.data.spelling import plain
+from bayesvisc.errors import InputError
+from bayesvisc.reading.account import Account
+from bayesvisc.reading.headers.columns import parse_header
+from bayesvisc.reading.headers.fractions import Fraction, parse_fraction
+from bayesvisc.reading.text.grid import Line
+from bayesvisc.reading.text.numerals import is_number, shown
+
+SYMBOLS = {"x": "x", "w": "w", "phi": "φ"}
+AMOUNT = re.compile(r"([0-9]*[.,]?[0-9]+(?:e[-+][0-9]+)?) ?(%.*|[a-z]+\.? ?%.*)?", re.I)
+_KIND = r"mass|weight|wt|mole?|molar|vol|volume"
+PHRASE = re.compile(
+    rf"(\b(?:{_KIND})\.?[ -]*(?:%|per ?cent\b|fractions?\b)|% ?\(?(?:by )?(?:w/w|v/v|{_KIND})\b\)?"
+    r"|(?<![\w/])[xwφ]_?[12]\b)(.*?)(?=[;:)]|[.,] |\b(?:at|in|and|against|versus|vs)\b|$)",
+    re.I,
+)
+CORNER = re.compile(r" ?(?:\\|\||/(?= ?(?:[xwφ]_?[12]|wt|mol|vol|mass))) ?", re.I)
+
+
+def _corner(line: Line) -> tuple[str, str]:
+    """The header of the temperatures, and what else that cell says, as in "T/K \\ x1"."""
+    parts = CORNER.split(shown(line.cell(0)), maxsplit=1)
+    parts.sort(key=lambda part: parse_header(part).role != "T")
+    return parts[0], "".join(parts[1:])
+
+
+def _amounts(line: Line, below: Line) -> list[tuple[float, str]]:
+    """The number and the words of each header, if this is the head of such a grid."""
+    if len(line.filled) < 3 or parse_header(_corner(line)[0]).role != "T":
+        return []
+    matches = [AMOUNT.fullmatch(plain(shown(cell))) for cell in line.filled[1:]]
+    found = [(float(match[1].replace(",", ".")), match[2] or "") for match in matches if match]
+    sound = len(found) == len(matches) and all(number <= 100 for number, _ in found)
+    return found if sound and is_number(below.cell(0)) and below.numbers > 1 else []
+
+
+def _stated(texts: list[str]) -> Fraction | None:
+    """The first kind of fraction that these texts name."""
+    for text in texts:
+        if match := PHRASE.search(plain(text)):
+            return parse_fraction(match[0].strip(" .,(")) or parse_fraction(match[1])
+    return None
+
+
+def _header(number: float, fraction: Fraction, percent: bool) -> str:
+    place = "" if fraction.place is None else fraction.place + 1
+    name = re.sub(r"[^\w,-]", "_", fraction.name)
+    whose = f"({name})" if name else place
+    return (
+        f"{SYMBOLS[fraction.basis]}{whose} = {number:.10f}".rstrip("0").rstrip(".") + "%" * percent
+    )
+
+
+def _spelled(line: Line, amounts: list[tuple[float, str]], above: list[Line]) -> Line:
+    temperature, rest = _corner(line)
+    words = [text for _, text in amounts]
+    fraction = _stated([*words, rest, *(other.text for other in reversed(above))])
+    if fraction is None or not fraction.basis:
+        raise InputError(
+            f"Line {line.number} has a column for each composition, but does not say whether by "
+            "mole, mass or volume. Say it above the table, as in 'mass % of ethanol'."
+        )
+    numbers = [number for number, _ in amounts]
+    percent = any(words) or fraction.percent or max(numbers) > 1
+    headers = iter(_header(number, fraction, percent) for number in numbers)
+    cells = [next(headers) if cell != "" else "" for cell in line.cells[1:]]
+    return replace(line, cells=[temperature, *cells], raw="")
+
+
+def _only_names_the_fraction(line: Line) -> bool:
+    return len(line.filled) == 1 and PHRASE.fullmatch(plain(shown(line.filled[0]))) is not None
+
+
+def spelled_out(lines: list[Line], account: Account) -> list[Line]:
+    done: list[Line] = []
+    text_above: list[Line] = []
+    for line, below in pairwise([*lines, Line(0, [])]):
+        if amounts := _amounts(line, below):
+            account.understood["layout"] = "a column for each composition"
+            line = _spelled(line, amounts, text_above)
+            if done and _only_names_the_fraction(done[-1]):
+                done.pop()
+        elif not line.numbers:
+            text_above.append(line)
+        done.append(line)
+    return done
