@@ -91,7 +91,7 @@ def saybolt_seconds(nu: Any, temperature: Any) -> Any:
     >>> round(saybolt_seconds(100.0, 310.93), 1), round(saybolt_seconds(100.0, 372.04), 1)
     (463.5, 466.6)
     """
-    cubic = 3930.2 + nu * (262.7 + nu * (23.97 + nu))
+    cubic = 3930.2 + nu * (262.7 + nu * (23.97 + 1.646 * nu))  # some copies lack the 1.646
     at_100_fahrenheit = 4.6324 * nu + (1 + 0.03264 * nu) / (cubic * 1e-5)
     fahrenheit = 1.8 * temperature - 459.67
     return at_100_fahrenheit * (1 + 0.000061 * (fahrenheit - 100))

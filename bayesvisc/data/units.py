@@ -103,10 +103,8 @@ _TERMS = [
 def parse_unit(text: str) -> Unit | None:
     """None for anything that is not a unit of temperature, pressure, viscosity, density or speed.
 
-    >>> parse_unit("mPa·s")
-    Unit(quantity='eta', factor=1.0, offset=0.0)
-    >>> parse_unit("g cm⁻³")
-    Unit(quantity='rho', factor=1000.0, offset=0.0)
+    >>> [(unit.quantity, unit.factor) for unit in map(parse_unit, ["mPa·s", "g cm⁻³"])]
+    [('eta', 1.0), ('rho', 1000.0)]
     """
     slashed = re.sub(r"\bper\b|_per_|(?<=^m)_(?=s$)", "/", plain(text).lower())
     squashed = re.sub(r"[\s·.*×^_()\[\]]|-(?=[a-z])", "", slashed)

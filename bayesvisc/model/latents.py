@@ -74,7 +74,7 @@ class Setting:
     @property
     def mass_contrast(self) -> float:
         """Liquids of unlike size depart further from ideal mixing."""
-        if not self.molar_masses:
+        if not self.molar_masses or len(self.molar_masses) == 1:
             return LEARNED["typical_mass_contrast"]
         pairs = combinations(range(len(self.molar_masses)), 2)
         ratios = [abs(self.log_mass_ratio(i, j)) for i, j in pairs]

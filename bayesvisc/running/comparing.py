@@ -111,7 +111,6 @@ def _comparison(
 ) -> Comparison:
     recipes, unsuited = choose_recipes(models, job.data, noise, law, knowledge)
     named = named_models(models)
-    named |= {recipe.name for recipe in recipes if recipe.solvent is not None}  # for its B
     outcomes = _outcomes(recipes, named, job)
     fits = _fits(outcomes)
     failed = {name: why for name, why in outcomes.items() if isinstance(why, str)}

@@ -50,7 +50,10 @@ def with_a_chance(
 
     def has_one(recipe: Recipe) -> bool:
         apart = bool(recipe.needs)  # and so behind none
-        return apart or hope[recipe.name] + favour * recipe.flexible > leader - NO_CHANCE
+        reported = recipe.solvent is not None  # a solute's B is, wherever its equation ranks
+        return (
+            apart or reported or hope[recipe.name] + favour * recipe.flexible > leader - NO_CHANCE
+        )
 
     return [recipe.name for recipe in recipes if has_one(recipe)]
 

@@ -79,7 +79,7 @@ FAULTS = [
     ({"sample": [0, np.nan, 2]}, "Row 7: the sample is nan"),
     ({"sample": [3, 3, 2]}, r"Row 7: sample 3 has the fractions \[0.4, 0.6\] .* in row 5"),
     ({"row": [1, -2, 3]}, r"row\[1\] is -2"),
-    ({"components": [WATER]}, "two or more"),
+    ({"components": []}, "components is empty"),
     ({"components": ["ethanol", "water"]}, "Component 1 is 'ethanol'"),
     ({"components": [bv.Component("a", 0.046), WATER]}, "molar mass of 'a' is 0.046"),
     ({"components": [bv.Component("a", np.nan), WATER]}, "molar mass of 'a' is nan"),

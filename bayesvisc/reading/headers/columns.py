@@ -72,6 +72,7 @@ def _without_markup(header: str) -> tuple[str, str]:
     (('Density, kg/m^3', 'Liquid'), ('x(water)', ''))
     """
     text = re.sub(r"(?i)</?(?:su[bp]|i|b|em)>", lambda tag: tag[0].lower(), html.unescape(header))
+    text = re.sub(r"(?i) [(\[](liquid|gas|vapou?r|crystal)[)\]]$", r" => \1", text)
     text, *phase = re.split(r"\s*(?:=>|->|→|⇒)\s*", text, maxsplit=1)
     return re.sub(r"<([^<>]+)>", r"(\1)", plain(text)), "".join(phase)
 

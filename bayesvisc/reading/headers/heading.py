@@ -38,8 +38,8 @@ def named_cells(line: Line, options: Options) -> int:
     columns = [parse_header(text) for text in texts]
     named = [column for column in columns if _is_named(column, asked)]
     if line.numbers:  # only a corner cell may stand beside numbers
-        corner = len(texts) == len(named) == 1 and line.filled[0] == texts[0] and line.numbers > 1
-        return int(corner and named[0].role == "fraction" and _are_temperatures(line.filled[1:]))
+        corner = len(texts) == 1 and line.filled[0] == texts[0] and line.numbers > 1
+        return int(corner and _make_a_grid(columns[0], line.filled[1:]))
     if line.ragged and len(named) < len(line.cells) - 2:
         return 0
     prose = len(named) == 1 and named[0].qualifier and named[0].role not in VISCOSITIES
@@ -49,6 +49,14 @@ def named_cells(line: Line, options: Options) -> int:
 def _is_named(column: Column, asked: set[str]) -> bool:
     understood = column.role in (*NUMERIC, "derived") and len(column.qualifier) < 20
     return understood or column.header.lower() in asked
+
+
+def _make_a_grid(corner: Column, cells: list[Cell]) -> bool:
+    """Whether the cells are values of another condition than the corner's."""
+    if corner.role == "fraction":
+        return _are_temperatures(cells)
+    fixed = [dict(parse_header(shown(cell)).conditions) for cell in cells]
+    return corner.role in ("T", "p") and all(own and corner.role not in own for own in fixed)
 
 
 def _are_temperatures(cells: list[Cell]) -> bool:

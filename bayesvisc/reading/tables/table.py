@@ -94,6 +94,9 @@ def _turned(lines: list[Line]) -> list[Line]:
     """The titles, then each column as a line."""
     titles = [line for line in lines if line.numbers < 2 and len(line.filled) == 1]
     rows = [line.cells for line in lines if line.numbers > 1 and not line.comment]
+    labels = [line.cells for line in lines if not line.numbers and not line.comment]
+    if rows and labels and len(labels[-1]) == len(rows[0]):  # such as the names of oils
+        rows.insert(0, labels[-1])
     columns = zip_longest(*rows, fillvalue="")
     return titles + [Line(0, list(cells)) for cells in columns]
 

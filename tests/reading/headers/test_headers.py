@@ -64,9 +64,9 @@ def test_a_property_is_read_in_standard_units(name, value, cell, header):
 
 DERIVED = (
     "Δη/mPa s|∆η (cP)|δη|ηE/mPa s|η^E|ηᴱ (mPa s)|eta_E|η calc|ηcal/mPa s|eta_pred [cP]"
-    "|Calculated viscosity (cP)|ln η|ln(η/mPa s)|log viscosity|Excess viscosity (cP)"
+    "|Calculated viscosity (cP)|ln(η/η0)|ln(ηV)|ln η (calc)|Excess viscosity (cP)"
     "|viscosity deviation|d_eta|deltaEta|η (lit.)|η/mPa s (calc.)|ηr|Viscosity index|η/η0|1/η"
-    "|ν McAllister (cSt)|relative viscosity|Δ ln η|η - ηid|u(η)/mPa s|lnη|eta_fit|ηsp|Deta"
+    "|ν McAllister (cSt)|relative viscosity|Δ ln η|η - ηid|u(η)/mPa s|ln ηr|eta_fit|ηsp|Deta"
     "|ηlit/mPa s|viscosity (model)|η*E|η Eq. 3|sd viscosity|10³ Δη/Pa s|etaE (cP)|visc_calc|ηid"
     "|DELTA ETA"
 )
@@ -152,10 +152,10 @@ def test_other_columns_are_no_uncertainty_of_the_viscosity(header):
 
 def test_units_agree_with_pint():
     registry = pint.UnitRegistry()
-    standard = {"eta": "mPa*s", "nu": "mm**2/s", "rho": "kg/m**3", "u": "m/s", "p": "kPa", "T": "K"}
+    standard = {"eta": "mPa*s", "nu": "mm**2/s", "rho": "kg/m**3", "u": "m/s", "p": "MPa", "T": "K"}
     dynamic = "cP poise Pa*s uPa*s lb/(ft*s) lb/(ft*hr) lbf*s/ft^2 dyn*s/cm^2"
     kinematic = "cSt St ft^2/s m^2/s"
-    others = "g/cm^3 kg/L lb/ft^3 kg/dm^3 ft/s cm/s MPa bar atm psi torr degC degF"
+    others = "g/cm^3 kg/L lb/ft^3 kg/dm^3 ft/s cm/s MPa bar atm psi torr Pa GPa kbar ksi kgf/cm^2 N/mm^2 degC degF"
     for text in f"{dynamic} {kinematic} {others}".split():
         unit = parse_unit(text)
         expected = registry.Quantity(3.0, text).to(standard[unit.quantity]).magnitude

@@ -229,7 +229,9 @@ def test_a_bound_is_not_a_measurement():
     assert data.warnings == ("Left out 1 of the file's values: they are upper or lower bounds.",)
 
 
-COMPRESSED = block([1, 2], [*X, ("Pressure, kPa", 2)], [(0.2, 9000, 1e-3), (0.6, 9000, 2e-3)])
+COMPRESSED = block(
+    [1, 2], [*X, ("Partial pressure, kPa", 2)], [(0.2, 9000, 1e-3), (0.6, 9000, 2e-3)]
+).replace(constraint("Pressure, kPa", 101), "")
 
 
 @pytest.mark.parametrize(
@@ -254,16 +256,15 @@ COMPRESSED = block([1, 2], [*X, ("Pressure, kPa", 2)], [(0.2, 9000, 1e-3), (0.6,
         ([within("Variable", tag("VarPhaseID/eVarPhase", "Gas"))], {}, "not fully stated"),
         ([BINARY.replace(">Liquid<", ">Liquid crystal of unknown type<")], {}, "liquid crystal"),
         ([BINARY.replace("Pressure, kPa", "Mass density, kg/m3")], {}, "set by a density"),
-        ([COMPRESSED], {}, "high pressure"),
+        ([COMPRESSED], {}, "only a part of it is stated"),
         ([block([1, 4], X, [(0.2, 1e-3), (0.6, 2e-3)])], {}, "does not describe"),
         ([block([1, 2], X, [(0.2, 1e-5), (0.6, 2e-5)], phase="Gas")], {}, "gas"),
-        ([block([1, 2], X, [(0.2, 1e-3), (0.6, 2e-3)], kPa=9000)], {}, "high pressure"),
+        ([block([1, 2], X, [(0.2, 1e-5), (0.6, 2e-5)], phase="")], {}, "not stated"),
         (
             [block([1, 2], [("Volume fraction", 1)], [(0.2, 1e-3), (0.6, 2e-3)])],
             {},
             "Volume fraction",
         ),
-        ([block([1], [], [(0.001,)])], {}, "pure substances only"),
         ([BINARY], {"components": ["methanol", "water"]}, r"It has: ethanol \+ water"),
         ([BINARY, block([1, 3], X, [(0.2, 1e-3), (0.6, 2e-3)])], {}, "components="),
         ([BINARY[:-30]], {}, "damaged"),
@@ -289,3 +290,37 @@ def test_bundled_data_equal_the_archive(name, file):
     data = bv.read(ARCHIVE / f"{file}.xml", components=bundled.name)
     archived = data.to_frame().sort_values(["T [K]", "x1"])
     np.testing.assert_allclose(archived[list(bundled.to_frame())], bundled.to_frame(), atol=1e-12)
+
+
+def test_a_block_with_no_phase_is_a_liquid_where_its_values_are():
+    data = bv.read(document(block([1, 2], X, [(0.2, 1e-3), (0.6, 2e-3)], phase="")))
+    assert data.column("eta").tolist() == [1, 2]
+    assert "state no phase" in data.warnings[0]
+
+
+DEEP = block([1, 2], X, [(0.2, 0.004), (0.6, 0.005)], kPa=9000)
+
+
+def test_rows_under_pressure_are_kept_on_request_with_their_own_densities():
+    densities = block([1, 2], X, [(0.2, 950), (0.6, 900)], DENSITY, kPa=9000)
+    ambient = bv.read(document(BINARY, DEEP, densities))
+    assert len(ambient) == 2
+    assert 'pressures="all"' in ambient.warnings[0]
+    table = bv.read(document(BINARY, DEEP, densities), pressures="all").to_frame()
+    expected = [[0.101325, 2, np.nan], [0.101325, 3, np.nan], [9, 4, 950], [9, 5, 900]]
+    np.testing.assert_allclose(table[["p [MPa]", "eta [mPa s]", "rho [kg/m3]"]], expected)
+
+
+def test_a_file_with_nothing_at_ambient_pressure_is_read_whole():
+    assert bv.read(document(DEEP)).pressure.tolist() == [9, 9]
+
+
+def test_a_pure_liquid_is_picked_by_name_and_listed_on_request():
+    water = [block([2], [], [(0.00085,)]), block([2], [], [(0.0009,)], kPa=9e4)]
+    assert [data.name for data in bv.read_all(document(BINARY, *water))] == ["ethanol + water"]
+    picked = bv.read(document(BINARY, *water), components="water")
+    assert picked.to_frame().to_numpy().tolist() == [[300, 0.101325, 0.85], [300, 90, 0.9]]
+    every = bv.read_all(document(BINARY, *water), pure_liquids=True, pressures="all")
+    assert [data.name for data in every] == ["ethanol + water", "water"]
+    with pytest.raises(bv.InputError, match="pure substances only: water"):
+        bv.read_all(document(*water))

@@ -86,6 +86,8 @@ def spelled_out(lines: list[Line], account: Account) -> list[Line]:
             line = _spelled(line, amounts, text_above)
             if done and _only_names_the_fraction(done[-1]):
                 done.pop()
+            elif done and not done[-1].numbers and len(done[-1].filled) < len(line.filled):
+                done[-1] = replace(done[-1], cells=[done[-1].text])  # a title, despite its commas
         elif not line.numbers:
             text_above.append(line)
         done.append(line)
