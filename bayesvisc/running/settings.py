@@ -8,7 +8,7 @@ import numpy as np
 
 from bayesvisc.errors import InputError, unknown
 from bayesvisc.model.cards import Card
-from bayesvisc.model.priors import parse_prior
+from bayesvisc.model.priors import Prior, parse_prior
 
 ENGINES = ("nuts", "direct", "auto")
 LEAST_DRAWS = 200
@@ -29,6 +29,20 @@ def check_settings(engine: str, draws: int, seed: int | None) -> int:
     return int(seed)
 
 
+def _prior(name: str, given: object) -> Prior:
+    """From a card's table or a PyMC distribution. Only the second needs PyMC imported."""
+    if type(given).__module__.startswith("pytensor."):
+        from bayesvisc.model.pymc_priors import as_table
+
+        given = as_table(name, given)
+    if not isinstance(given, Mapping):
+        raise InputError(
+            f"The prior of {name} is {given!r}, but it must be a table such as "
+            '{"dist": "Normal", "mu": 0, "sigma": 1}, or PyMC\'s pm.Normal.dist(0, 1).'
+        )
+    return parse_prior(name, given)
+
+
 def adjusted(
     card: Card,
     noise: str | None,
@@ -47,7 +61,7 @@ def adjusted(
         raise InputError(
             f"priors is {priors!r}, but it must map names to distributions, such as {example}."
         )
-    own_priors = {name: parse_prior(name, table) for name, table in (priors or {}).items()}
+    own_priors = {name: _prior(name, given) for name, given in (priors or {}).items()}
     return replace(
         card,
         noise=noise or card.noise,

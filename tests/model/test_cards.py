@@ -23,6 +23,7 @@ PRIORS = {
     "Gamma": {"alpha": 3, "beta": 4},
     "Uniform": {"lower": 0.3, "upper": 1.0},
     "LogitNormal": {"mu": 0.3, "sigma": 1},
+    "TruncatedNormal": {"mu": 0.6, "sigma": 0.1, "lower": 0.3, "upper": 0.7},
 }
 
 
