@@ -75,6 +75,17 @@ class Space:
         exponent = sum(xp.log(values[name]) * powers for name, powers in by_scale)
         return self.width * xp.exp(exponent)
 
+    def _noisiness(self, values: Values) -> Array:
+        return np.log(values["sigma"]) - self.centre[self.index("sigma")]
+
+    def draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """Vectors from the joint prior: the noise moves the scales, and they stretch the rest."""
+        vectors = np.column_stack([slot.prior.draw(count, rng) for slot in self.slots])
+        if self.lean.any():
+            vectors += self.lean * self._noisiness(self.unpack(np, vectors))
+        stretch = self.widths(np, self.unpack(np, vectors)) / self.width
+        return self.centre + stretch * (vectors - self.centre)
+
     def log_priors(
         self, vector: np.ndarray, values: Values, among: np.ndarray | None = None
     ) -> np.ndarray:
@@ -83,8 +94,7 @@ class Space:
         scaled = self.scales and self.powers[:, slots].any()
         centre = self.centre[slots]
         if self.lean[slots].any():
-            noisiness = np.log(values["sigma"]) - self.centre[self.index("sigma")]
-            centre = centre + self.lean[slots] * noisiness
+            centre = centre + self.lean[slots] * self._noisiness(values)
         widths = self.widths(np, values) if scaled else self.width
         terms = normal(vector, centre, widths[..., slots])
         for column in np.flatnonzero(~self.gaussian[slots]):

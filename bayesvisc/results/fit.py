@@ -40,11 +40,14 @@ class Fit(FitRecord, Result):
 
     @cached_property
     def idata(self) -> Any:
-        """What ArviZ takes: InferenceData before ArviZ 1, and a DataTree from then on."""
-        from bayesvisc.inference.arviz_lines import container
-        from bayesvisc.results.groups import arviz_groups
+        """What ArviZ takes: InferenceData before ArviZ 1, and a DataTree from then on.
 
-        return container(arviz_groups(self))
+        It has the posterior, the prior, the predictive draws of each, and the log likelihood.
+        """
+        from bayesvisc.inference.arviz_lines import container
+        from bayesvisc.results.groups import arviz_groups, simulated_groups
+
+        return container(arviz_groups(self) | simulated_groups(self))
 
     @cached_property
     def _model(self) -> Any:
