@@ -7,19 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesvisc.equations.constants import RANGES
 from bayesvisc.equations.pandey import PREFACTOR, sound_term
 from bayesvisc.errors import InputError, unknown
 from bayesvisc.inference.engines import DRAWS
 from bayesvisc.inference.seeds import generator
 from bayesvisc.inference.weights import log_sum_exp, normalised, resample
-from bayesvisc.model.priors import Prior, normal
+from bayesvisc.model.priors import ONE_SIGMA, Prior, gaussian, normal
 from bayesvisc.prediction.predictor import tails
 from bayesvisc.prediction.states import broadcast, plausible
 from bayesvisc.results.fit import Fit
+from bayesvisc.results.parameters import derive
 
 BINS = 60  # of each system's likelihood
 CENTRES = 160  # grid points for the common distribution's centre
 SPREADS = 50  # and for its spread
+NUDGE = 1e-3  # of a latent's posterior sd, for a derivative
+UNMOVED = 1e-4  # of a constant's posterior sd: a latent that moves it less does so by rounding
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,33 +80,96 @@ class _Likelihood:
         return self.values[bins] + rng.uniform(-self.half_width, self.half_width, len(bins))
 
 
-def _likelihood(fit: Fit, parameter: str) -> _Likelihood:
-    """The posterior with the prior divided out."""
+def _constants(fit: Fit) -> list[str]:
+    """Those of its summary, and its other variables that are single numbers."""
+    latents = [latent.name for latent in fit.recipe.latents if not latent.size]
+    return list(dict.fromkeys([*fit.parameters.draws, *latents]))
+
+
+@np.errstate(all="ignore")
+def _values(fit: Fit, parameter: str, vectors: np.ndarray) -> np.ndarray:
+    if parameter in fit.parameters.draws:
+        return derive(fit.target, vectors).draws[parameter]
+    return fit.target.space.unpack(np, vectors)[parameter][:, 0]
+
+
+def _carrier(fit: Fit, parameter: str) -> int:
+    """The slot whose prior the common distribution replaces: the last that moves the constant.
+
+    For nu12 that is its departure from ideal mixing, since the pure liquids come before it.
+    """
+    start = fit.vectors[0]
+    steps = np.diag(fit.vectors.std(axis=0))
+    values = _values(fit, parameter, np.vstack([start, start + steps]))
+    moves = np.abs(values[1:] - values[0]) > UNMOVED * _values(fit, parameter, fit.vectors).std()
+    if not moves.any():
+        raise InputError(
+            f"{parameter} does not vary in the fit of {fit.data.name}. Leave that fit out."
+        )
+    return int(np.flatnonzero(moves)[-1])
+
+
+def _likelihood(fit: Fit, parameter: str, common: Prior) -> _Likelihood:
+    """The posterior with the prior divided out, on the scale where `common` is normal."""
     space = fit.target.space
-    slot = space.index(parameter)
-    log_priors = space.log_priors(fit.vectors, space.unpack(np, fit.vectors))
-    weights = normalised(-log_priors[:, slot])
-    masses, edges = np.histogram(fit.vectors[:, slot], BINS, weights=weights)
+    slot = _carrier(fit, parameter)
+    nudged = fit.vectors.copy()
+    nudged[:, slot] += NUDGE * nudged[:, slot].std()
+    values = common.unconstrained(_values(fit, parameter, fit.vectors))
+    jacobian = np.abs(common.unconstrained(_values(fit, parameter, nudged)) - values)
+    log_prior = space.log_priors(fit.vectors, space.unpack(np, fit.vectors))[:, slot]
+    weights = jacobian * normalised(-log_prior)
+    masses, edges = np.histogram(values, BINS, weights=weights / weights.sum())
     centres = (edges[1:] + edges[:-1]) / 2
     half_width = (edges[1] - edges[0]) / 2
     filled = masses > 0
     return _Likelihood(centres[filled], np.log(masses[filled]), half_width)
 
 
-def _poolable_priors(fit: Fit) -> dict[str, Prior]:
-    constants = [latent for latent in fit.recipe.latents if latent.kind == "constant"]
-    reported = [latent for latent in constants if latent.name in fit.parameters.draws]
-    return {latent.name: latent.prior for latent in reported if latent.prior.gaussian}
-
-
-def _prior(fits: list[Fit], parameter: str) -> Prior:
+def _check_shared(fits: list[Fit], parameter: str) -> None:
+    for fit in fits:
+        if not isinstance(fit, Fit):
+            raise InputError(
+                f"Pooling takes Fits, and one of these is a {type(fit).__name__}. "
+                "From a Comparison, take .fits[name]."
+            )
     if len(fits) < 2 or len({fit.recipe.equation for fit in fits}) != 1:
         raise InputError("Pooling needs fits of one equation to two or more systems.")
-    for fit in fits:
-        priors = _poolable_priors(fit)
-        if parameter not in priors:
-            raise unknown("constant to pool,", parameter, list(priors) or ["none"])
-    return priors[parameter]
+    shared = [name for name in _constants(fits[0]) if all(name in _constants(f) for f in fits)]
+    if parameter not in shared:
+        raise unknown("constant that all these fits share,", parameter, shared or ["none"])
+    units = sorted({fit.parameters.units.get(parameter, "") for fit in fits})
+    if len(units) > 1:
+        raise InputError(
+            f"{parameter} is in {' and in '.join(units)} among these fits. "
+            "Give densities, so that all are of one kind of viscosity."
+        )
+
+
+def _link(fit: Fit, parameter: str) -> str:
+    """Viscosities and scatters are pooled as logarithms, and a constant as it is declared."""
+    recipe = fit.recipe
+    scales = [latent.name for latent in recipe.latents if latent.kind in ("scale", "noise")]
+    links = dict.fromkeys([*recipe.pure, *recipe.noise_names, *scales], "log")
+    links |= {constant.name: constant.link for constant in fit.target.curve.constants}
+    link = links.get(parameter, "identity")
+    lower, upper = RANGES[link]
+    values = _values(fit, parameter, fit.vectors)
+    return link if lower < values.min() and values.max() < upper else "identity"
+
+
+def _common_prior(fits: list[Fit], parameter: str, rng: np.random.Generator) -> Prior:
+    """The constant's own prior, if that is Gaussian; else the Gaussian that is as wide."""
+    own = [v.prior for fit in fits for v in fit.recipe.latents if v.name == parameter]
+    alike = len(own) == len(fits) and len({prior.dist for prior in own}) == 1
+    if alike and own[-1].gaussian:
+        return own[-1]
+    links = {_link(fit, parameter) for fit in fits}
+    link = links.pop() if len(links) == 1 else "identity"
+    draws = [_values(fit, parameter, fit.target.space.draw(DRAWS, rng)) for fit in fits]
+    linked = gaussian(link, 0, 1).unconstrained(np.concatenate(draws))
+    low, middle, high = np.quantile(linked[np.isfinite(linked)], ONE_SIGMA)
+    return gaussian(link, middle, (high - low) / 2)
 
 
 def _grid(systems: list[_Likelihood], prior: Prior) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -114,7 +181,8 @@ def _grid(systems: list[_Likelihood], prior: Prior) -> tuple[np.ndarray, np.ndar
     values = np.concatenate([system.values for system in systems])
     steps = np.linspace(-1, 1, CENTRES) * np.arcsinh(12 * sigma / values.std())
     centre_axis = values.mean() + values.std() / 3 * np.sinh(steps)
-    spread_axis = np.geomspace(1e-3, 4, SPREADS) * sigma
+    narrowest = min(1e-3 * sigma, *(system.half_width for system in systems))
+    spread_axis = np.geomspace(narrowest, 4 * sigma, SPREADS)
     centre, spread = np.meshgrid(centre_axis, spread_axis)
     log_area = np.log(np.cosh(steps) * spread)
     log_prior = log_area + normal(centre, mu, sigma) + normal(spread, 0, sigma)
@@ -131,17 +199,18 @@ def _measurement_errors(fits: list[Fit], rng: np.random.Generator) -> np.ndarray
 
 
 def pool(fits: Iterable[Fit], parameter: str, seed: int = 0) -> Pooled:
-    """Pool a constant, such as Pandey's "prefactor" or the power mean's "q", over Fits of one
-    equation.
+    """Pool a constant over Fits of one equation: any that all of them have, such as "nu12", its
+    departure from ideal mixing "nu12_departure", or Pandey's "prefactor".
 
     The common centre has the constant's own prior, and the spread a half-normal as wide. The two
     are integrated on a grid against each system's likelihood, which is its posterior with its prior
     divided out; nothing is refitted.
     """
     fits = list(fits)
-    prior = _prior(fits, parameter)
+    _check_shared(fits, parameter)
     rng = generator(seed, "pool")
-    systems = [_likelihood(fit, parameter) for fit in fits]
+    prior = _common_prior(fits, parameter, rng)
+    systems = [_likelihood(fit, parameter, prior) for fit in fits]
 
     centre, spread, log_prior = _grid(systems, prior)
     log_joints = [system.log_joint(centre, spread) for system in systems]
