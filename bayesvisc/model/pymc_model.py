@@ -1,5 +1,7 @@
 """The one place that builds a pymc.Model."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import bayesvisc.quiet_arviz  # noqa: F401
@@ -8,22 +10,58 @@ import bayesvisc.quiet_arviz  # noqa: F401
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pytensor.graph.basic import Variable
 
+from bayesvisc.errors import UnsuitedModel
 from bayesvisc.model.recipe import Latent
 from bayesvisc.model.space import Space
 from bayesvisc.model.target import OBSERVED, Target
 
+# NumPy's functions that PyTensor lacks, or calls something else.
+IN_PYTENSOR: dict[str, Callable[..., Any]] = {
+    "absolute": pt.abs,
+    "array": pt.as_tensor,
+    "asarray": pt.as_tensor,
+    "cbrt": lambda a: pt.sign(a) * pt.abs(a) ** (1 / 3),
+    "divide": pt.true_div,
+    "hypot": lambda a, b: pt.sqrt(a**2 + b**2),
+    "multiply": pt.mul,
+    "negative": pt.neg,
+    "subtract": pt.sub,
+}
+
+
+def _is_symbolic(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return any(map(_is_symbolic, value))
+    return isinstance(value, Variable)
+
+
+def _in_double_precision(value: Any) -> Any:
+    """PyTensor would hold 0.5 in single precision."""
+    return np.float64(value) if isinstance(value, float) else value
+
+
+def _call(name: str, *arguments: Any, **keywords: Any) -> Any:
+    if not _is_symbolic([*arguments, *keywords.values()]):
+        with np.errstate(all="ignore"):
+            return getattr(np, name)(*arguments, **keywords)
+    function = IN_PYTENSOR.get(name) or getattr(pt, name, None)
+    if function is None:
+        raise UnsuitedModel(
+            f"Its equation takes xp.{name} of a fitted value, and PyTensor has no such function. "
+            'Write it in other terms, or give engine="direct" (--engine direct).'
+        )
+    return function(*map(_in_double_precision, arguments), **keywords)
+
 
 class Tensors:
-    """PyTensor as an array namespace. It keeps double precision, where PyTensor would cut 0.5."""
+    """NumPy's namespace for a PyMC model. Only a call on a model's variable goes to PyTensor."""
 
     def __getattr__(self, name: str) -> Any:
-        function = getattr(pt, name)
-
-        def in_double_precision(first: Any, *rest: Any) -> Any:
-            return function(np.float64(first) if isinstance(first, int | float) else first, *rest)
-
-        return in_double_precision
+        member = getattr(np, name)
+        is_function = callable(member) and not isinstance(member, type)
+        return partial(_call, name) if is_function else member
 
 
 def _variable(latent: Latent, values: dict[str, Any], space: Space) -> Any:

@@ -121,7 +121,6 @@ def _thinned_statistics(sample_stats: Any, draws: int, thin: int) -> dict[str, n
     return thinned
 
 
-@progress.step("running the chains")
 def _finished(running: Any) -> Any:
     """Left to wait by itself, nutpie takes Ctrl-C as a request for the draws so far."""
     try:
@@ -141,7 +140,8 @@ def _run(sampler: Sampler, setting: Setting, rng: np.random.Generator) -> Chains
         "cores": min(CHAINS, compiled.threads),
         "seed": int(rng.integers(2**63)),
     }
-    run = _finished(run_nutpie(_nutpie_model(sampler), **IN_THE_BACKGROUND, **options))
+    with progress.step(compiled.doing):
+        run = _finished(run_nutpie(_nutpie_model(sampler), **IN_THE_BACKGROUND, **options))
     positions = run.posterior["position"].to_numpy()[:, :: setting.thin]
     vectors = np.array([[compiled.vector(position) for position in chain] for chain in positions])
     statistics = _thinned_statistics(run.sample_stats, sampler.draws, setting.thin)

@@ -9,6 +9,7 @@ import numpy as np
 import pytensor
 from pymc.pytensorf import rewrite_pregrad
 
+from bayesvisc import progress
 from bayesvisc.inference.nuts.tape.recorder import LogDensity, NotTraceable
 from bayesvisc.inference.nuts.tape.tracing import trace
 from bayesvisc.inference.nuts.transport import Graph
@@ -22,21 +23,24 @@ class Compiled:
     vector: Callable[[np.ndarray], np.ndarray]
     threads: int
     work: float  # instructions in one gradient
+    doing: str = "running the chains"  # for the progress line
 
 
 def compile_graph(graph: Graph) -> Compiled:
     """On a tape where it will go, and else through PyTensor's own compiler."""
     try:
         tape, (density, vector) = trace(graph.position, [graph.log_density, graph.vector])
-    except NotTraceable:
-        return _compile_with_pytensor(graph)
+    except NotTraceable as cause:
+        slow = f"slow, as {cause} needs PyTensor's compiler"
+        with progress.step(slow):
+            return _compile_with_pytensor(graph, slow)
     program = tape.program(density)
     # On a short tape the threads would only queue for the interpreter lock.
     threads = (os.cpu_count() or 1) if program.work > 2000 else 1
     return Compiled(program.differentiator, tape.program(vector), threads, program.work)
 
 
-def _compile_with_pytensor(graph: Graph) -> Compiled:
+def _compile_with_pytensor(graph: Graph, doing: str) -> Compiled:
     density = rewrite_pregrad(graph.log_density)
     mode = None if pytensor.config.cxx else "NUMBA"
     with warnings.catch_warnings():
@@ -52,4 +56,4 @@ def _compile_with_pytensor(graph: Graph) -> Compiled:
             return -np.inf, np.zeros_like(position)
         return float(value), np.array(gradient)
 
-    return Compiled(lambda: differentiate, vector, 1, PYTENSOR_WORK)
+    return Compiled(lambda: differentiate, vector, 1, PYTENSOR_WORK, doing)

@@ -3,7 +3,6 @@
 `spell` then writes it as Python or for a spreadsheet.
 """
 
-import math
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -24,6 +23,22 @@ FUNCTIONS = {
     "log10": "LOG10({})",
     "sin": "SIN({})",
     "cos": "COS({})",
+    "tan": "TAN({})",
+    "sinh": "SINH({})",
+    "cosh": "COSH({})",
+    "arctan": "ATAN({})",
+    "arcsinh": "ASINH({})",
+    "log2": "LOG({},2)",
+    "maximum": "MAX({},{})",
+    "minimum": "MIN({},{})",
+}
+IN_PYTHON = {name: f"math.{name.replace('arc', 'a')}" for name in FUNCTIONS}
+IN_PYTHON |= {"abs": "abs", "maximum": "max", "minimum": "min"}
+# NumPy's own serve for these: they are numbers, or need nothing of an element but arithmetic.
+FROM_NUMPY = {
+    *("pi", "e", "newaxis", "sum", "prod", "dot", "stack", "array", "asarray", "broadcast_arrays"),
+    *("add", "subtract", "multiply", "divide", "negative", "power", "square"),
+    *("ones", "zeros", "ones_like", "zeros_like", "arange"),
 }
 BINDING = {"+": 0, "-": 0, "*": 1, "/": 1, "^": 2}
 LONGEST_CELL = 240  # characters
@@ -74,14 +89,19 @@ class Symbols:
     """The namespace. Its functions map over arrays of Symbols, and work plain numbers out."""
 
     def __getattr__(self, name: str) -> Any:
+        if name in FROM_NUMPY:
+            return getattr(np, name)
         if name not in FUNCTIONS:
             raise AttributeError(f"xp.{name} cannot be exported; these can: {', '.join(FUNCTIONS)}")
-        numeric = abs if name == "abs" else getattr(math, name)
 
-        def apply(term: Any) -> Any:
-            return Symbol(name, (term,)) if isinstance(term, Symbol) else numeric(term)
+        def apply(*terms: Any) -> Any:
+            symbolic = any(isinstance(term, Symbol) for term in terms)
+            return Symbol(name, terms) if symbolic else float(getattr(np, name)(*terms))
 
-        return np.frompyfunc(apply, 1, 1)
+        return np.frompyfunc(apply, FUNCTIONS[name].count("{}"), 1)
+
+    def clip(self, term: Any, lower: Any, upper: Any) -> Any:
+        return self.minimum(self.maximum(term, lower), upper)
 
 
 def _loosest(text: str) -> int:
@@ -111,8 +131,7 @@ def _for_spreadsheet(head: str, parts: list[str]) -> str:
 
 def _for_python(head: str, parts: list[str]) -> str:
     if head in FUNCTIONS:
-        function = "abs" if head == "abs" else f"math.{head}"
-        return f"{function}({parts[0]})"
+        return f"{IN_PYTHON[head]}({', '.join(parts)})"
     left, right = parts
     return f"({left} {head} {right})"
 

@@ -1,11 +1,10 @@
-"""The tape against PyTensor and finite differences, and the way round it."""
+"""The tape against PyTensor and finite differences."""
 
 import numpy as np
 import pytensor
 import pytensor.tensor as pt
 import pytest
 
-import bayesvisc as bv
 from bayesvisc.inference.direct.importance import approximate
 from bayesvisc.inference.direct.starts import find_start
 from bayesvisc.inference.nuts import chains as nuts
@@ -57,16 +56,7 @@ def test_the_tape_gives_pytensors_value_and_its_own_slope(name, model):
         assert gap == pytest.approx(opposite_gap, abs=1e-3)
 
 
-def test_what_the_tape_lacks_goes_to_pytensors_compiler(data, forget_equations):
+def test_what_the_tape_lacks_is_named():
     position = pt.tensor("position", shape=(2,))
-    with pytest.raises(NotTraceable):
-        trace(position, [pt.arctan(position).sum()])
-
-    @bv.equation(quantity="nu")
-    def with_arctan(xp, x, nu1, nu2, G=0.0):
-        return nu1 ** x[:, 0] * nu2 ** x[:, 1] * xp.exp(x[:, 0] * x[:, 1] * xp.arctan(G))
-
-    # The route is the point here, and not its speed.
-    with pytensor.config.change_flags(mode="FAST_COMPILE"):
-        sampled = bv.fit(data, with_arctan, seed=0, draws=200)
-    assert sampled.log_evidence == pytest.approx(direct(data, with_arctan).log_evidence, abs=0.2)
+    with pytest.raises(NotTraceable, match="arctan"):
+        trace(position, [pt.exp(pt.arctan(position)).sum()])

@@ -15,11 +15,15 @@ ZERO, ONE = np.array(0), np.array(1)  # the registers that hold those numbers
 UNKNOWN = -1  # in place of a register, for a result that has yet to be recorded
 LOAD = 255  # stands for an input or a number until the program is made
 LONGEST = 4_000_000  # instructions; beyond that, compiling the model pays for itself
+TOO_LARGE = "so large a model"
 LogDensity = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
 
 class NotTraceable(Exception):
-    """The graph is too large for a tape, or has an operation that the interpreter lacks."""
+    """The graph is too large for a tape, or has an operation that the interpreter lacks.
+
+    Its message is the cause in a few words, for the progress line.
+    """
 
 
 @dataclass(frozen=True)
@@ -99,7 +103,7 @@ class Tape:
         self._code.append(np.column_stack([operations, left, right]).astype(np.uint32))
         self._length += len(left)
         if self._length > LONGEST:
-            raise NotTraceable
+            raise NotTraceable(TOO_LARGE)
         return np.arange(self._length - len(left), self._length)
 
     def _append_distinct(self, operation: int, left: np.ndarray, right: np.ndarray) -> np.ndarray:
@@ -125,7 +129,7 @@ class Tape:
     def apply(self, operation: int, left: np.ndarray, right: np.ndarray = ZERO) -> np.ndarray:
         """Record an operation on each element, but not where the result is known or a repeat."""
         if np.broadcast(left, right).size > 4 * LONGEST:
-            raise NotTraceable
+            raise NotTraceable(TOO_LARGE)
         left, right = np.broadcast_arrays(left, right)
         results = _known_results(operation, left, right)
         unknown = results == UNKNOWN
@@ -150,7 +154,7 @@ class Tape:
             right = right.T
         left, right = np.broadcast_arrays(left, right)
         if self._terms + left.size > 8 * LONGEST:
-            raise NotTraceable
+            raise NotTraceable(TOO_LARGE)
         counted = (left != ZERO) & (right != ZERO)
         self._pairs.append(np.column_stack([left[counted], right[counted]]).astype(np.uint32))
         lengths = np.ravel(counted.sum(axis=-1))

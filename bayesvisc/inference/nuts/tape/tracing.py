@@ -6,14 +6,14 @@ milliseconds and runs as fast.
 """
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
+from math import log
 from typing import Any
 
 import numpy as np
 from pytensor.graph.basic import Constant
-from pytensor.graph.traversal import graph_inputs, io_toposort
+from pytensor.graph.traversal import graph_inputs, toposort
 
 from bayesvisc.inference.nuts.tape import interpreter as machine
 from bayesvisc.inference.nuts.tape.interpreter import ABOVE, ADD, DIV, EQUAL, EXP, KEEP, MUL, SUB
@@ -37,6 +37,30 @@ UNARY = {
     "Sqrt": machine.SQRT,
     "Abs": machine.ABS,
 }
+FLAT_TANH = 20.0  # beyond this, tanh is 1 to the last digit
+Recording = Callable[..., np.ndarray]  # takes an operation and its operands
+
+
+def _switch(do: Recording, test: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return do(ADD, do(KEEP, a, test), do(KEEP, b, do(EQUAL, test, ZERO)))
+
+
+def _maximum(do: Recording, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return _switch(do, do(ABOVE, b, a), b, a)
+
+
+def _minimum(do: Recording, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return _switch(do, do(ABOVE, a, b), b, a)
+
+
+def _tanh(tape: Tape, a: np.ndarray) -> np.ndarray:
+    do = tape.apply
+    capped = _minimum(do, a, tape.load(np.array(FLAT_TANH)))
+    rise = do(machine.EXPM1, do(ADD, capped, capped))
+    return do(DIV, rise, do(ADD, rise, tape.load(np.array(2.0))))
+
+
+LOG_BASES = {"Log10": 10, "Log2": 2}
 COMPOSED: dict[str, Callable[..., np.ndarray]] = {
     "Neg": lambda do, a: do(SUB, ZERO, a),
     "Sqr": lambda do, a: do(MUL, a, a),
@@ -47,7 +71,11 @@ COMPOSED: dict[str, Callable[..., np.ndarray]] = {
     "GE": lambda do, a, b: do(SUB, ONE, do(ABOVE, b, a)),
     "LE": lambda do, a, b: do(SUB, ONE, do(ABOVE, a, b)),
     "OR": lambda do, a, b: do(ABOVE, do(ADD, a, b), ZERO),
-    "Switch": lambda do, test, a, b: do(ADD, do(KEEP, a, test), do(KEEP, b, do(EQUAL, test, ZERO))),
+    "Switch": _switch,
+    "Maximum": _maximum,
+    "Minimum": _minimum,
+    "Clip": lambda do, a, low, high: _minimum(do, _maximum(do, a, low), high),
+    "Sign": lambda do, a: do(SUB, do(ABOVE, a, ZERO), do(ABOVE, ZERO, a)),
     "Second": lambda do, a, b: np.broadcast_arrays(a, b)[1],
     "IsNan": lambda do, a: do(EQUAL, do(EQUAL, a, a), ZERO),
     "Identity": lambda do, a: a,
@@ -110,7 +138,12 @@ def _elementwise(tape: Tape, node: Any, name: str, arguments: list[np.ndarray]) 
         return tape.apply(UNARY[name], *arguments)
     if name in COMPOSED:
         return COMPOSED[name](tape.apply, *arguments)
-    raise NotTraceable
+    if name in LOG_BASES:
+        divisor = tape.load(np.array(log(LOG_BASES[name])))
+        return tape.apply(DIV, tape.apply(machine.LOG, *arguments), divisor)
+    if name == "Tanh":
+        return _tanh(tape, *arguments)
+    raise NotTraceable(name.lower())
 
 
 def _reduced(
@@ -126,14 +159,14 @@ def _reduced(
 def _linear_algebra(tape: Tape, op: Any, arguments: list[np.ndarray]) -> np.ndarray:
     name = type(op).__name__
     if any(argument.ndim > 2 for argument in arguments):
-        raise NotTraceable
+        raise NotTraceable(name.lower())
     if name == "Dot":
         return tape.dot(*arguments)
     if name == "Cholesky" and op.lower:
         return tape.cholesky(*arguments)
     if name == "SolveTriangular" and arguments[1].ndim == 1:
         return tape.solve_triangular(arguments[0], arguments[1], op.lower)
-    raise NotTraceable
+    raise NotTraceable(name.lower())
 
 
 def _record(tape: Tape, node: Any, given: list[Any]) -> Any:
@@ -145,7 +178,7 @@ def _record(tape: Tape, node: Any, given: list[Any]) -> Any:
     if name in MOVERS:
         return Taped(_moved(tape, node, given))
     arguments = [_registers(tape, value) for value in given]
-    scalar_name = type(getattr(op, "scalar_op", None)).__name__
+    scalar_name = type(getattr(op, "scalar_op", None)).__name__.removeprefix("Scalar")
     if name == "Elemwise":
         return Taped(_elementwise(tape, node, scalar_name, arguments))
     if scalar_name in ("Add", "Mul", "AND") and hasattr(op, "axis"):
@@ -157,7 +190,9 @@ def _value(variable: Any, known: dict[Any, Any]) -> Any:
     if isinstance(variable, Constant):
         return variable.data
     if variable not in known:
-        raise NotTraceable
+        raise NotTraceable("an operation of several results")
+    if isinstance(known[variable], NotTraceable):
+        raise NotTraceable(*known[variable].args)
     return known[variable]
 
 
@@ -179,9 +214,9 @@ def trace(position: Any, outputs: Sequence[Any]) -> tuple[Tape, list[np.ndarray]
     for variable in graph_inputs(outputs):
         if hasattr(variable, "get_value"):  # PyMC's dimension lengths
             known[variable] = variable.get_value()
-    for node in io_toposort([position], list(outputs)):
-        with suppress(NotTraceable):  # it may feed nothing but a check
+    for node in toposort(outputs, blockers=[position]):
+        try:
             known[node.outputs[0]] = _output(tape, node, known)
-    if not all(isinstance(known.get(output), Taped) for output in outputs):
-        raise NotTraceable
-    return tape, [np.ravel(known[output].registers) for output in outputs]
+        except NotTraceable as cause:  # it may feed nothing but a check
+            known |= dict.fromkeys(node.outputs, cause)
+    return tape, [np.ravel(_registers(tape, _value(output, known))) for output in outputs]
