@@ -9,6 +9,7 @@ from contextvars import ContextVar
 
 MOST_LISTED = 12
 _silent = ContextVar("silent", default=False)
+_mishaps: ContextVar[list[str] | None] = ContextVar("mishaps", default=None)
 
 
 class InputError(ValueError):
@@ -45,6 +46,30 @@ def silenced() -> Iterator[None]:
         yield
     finally:
         _silent.reset(token)
+
+
+def failure(error: BaseException) -> str:
+    """The words for an error that is caught and passed over. `mishaps` hears of it too.
+
+    >>> failure(KeyError("x")), failure(MemoryError())
+    ("KeyError: 'x'", 'MemoryError')
+    """
+    words = f"{type(error).__name__}: {error}".removesuffix(": ")
+    heard = _mishaps.get()
+    if heard is not None and isinstance(error, MemoryError | OSError | ImportError):
+        heard.append(words)
+    return words
+
+
+@contextmanager
+def mishaps() -> Iterator[list[str]]:
+    """Gathers the failures within that are the machine's, and so may not happen again."""
+    heard: list[str] = []
+    token = _mishaps.set(heard)
+    try:
+        yield heard
+    finally:
+        _mishaps.reset(token)
 
 
 def unknown(kind: str, value: object, choices: Iterable[str]) -> InputError:

@@ -1,10 +1,13 @@
-"""Writing output so that a failure never damages a file that is already there."""
+"""Writing output so that a failure never damages a file that is already there, and caches."""
 
+import atexit
 import hashlib
 import json
 import os
+import re
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +19,13 @@ PathLike = str | os.PathLike[str]
 
 def _beside(path: Path) -> Path:
     return path.with_name(f".{secrets.token_hex(6)}.partial")
+
+
+def remove_partial_files(folder: Path) -> None:
+    """Those that a killed run left half written."""
+    for path in folder.glob(".*.partial"):
+        if re.fullmatch(r"\.[0-9a-f]{12}\.partial", path.name):
+            path.unlink()
 
 
 def _refusal(path: PathLike, why: str) -> InputError:
@@ -65,7 +75,7 @@ def write_atomically(path: PathLike, content: bytes | str) -> Path:
 class OwnFolder:
     """A folder in which only our own files are replaced. A list there holds their hashes."""
 
-    LIST = ".bayesvisc-files.json"
+    LIST = ".bayesvisc-files.json"  # each kind of job has its own, so that they can share a folder
 
     def __init__(self, folder: PathLike) -> None:
         self.folder = Path(folder)
@@ -113,6 +123,53 @@ class OwnFolder:
             (self.folder / name).unlink()
         write_atomically(self.folder / self.LIST, json.dumps(hashes))
         return paths
+
+
+def _has_room(folder: str) -> bool:
+    """Whether this folder can be written in, or made."""
+    path = os.path.expanduser(folder)
+    if path.startswith("~"):  # this user has no home at all
+        return False
+    path = os.path.abspath(path)
+    while not os.path.exists(path) and path != os.path.dirname(path):
+        path = os.path.dirname(path)
+    return os.path.isdir(path) and os.access(path, os.W_OK | os.X_OK)
+
+
+def _pytensor_has_room() -> bool:
+    settings = os.environ.get("PYTENSOR_FLAGS", "")
+    rc_file = os.path.expanduser(os.environ.get("PYTENSORRC", "~/.pytensorrc"))
+    with suppress(OSError, ValueError):
+        settings += Path(rc_file).read_text()
+    return "compiledir" in settings or _has_room("~/.pytensor")
+
+
+def find_room_for_caches() -> None:
+    """With no writable home, lend the libraries a temporary folder. Workers inherit it.
+
+    PyTensor and ArviZ would not import without one, and Matplotlib would complain.
+    """
+    if os.name == "nt":  # they use LOCALAPPDATA there, which every account can write
+        return
+    cache_has_room = _has_room(os.environ.get("XDG_CACHE_HOME") or "~/.cache")
+    config_has_room = _has_room(os.environ.get("XDG_CONFIG_HOME") or "~/.config")
+    if not cache_has_room:
+        try:
+            os.environ["XDG_CACHE_HOME"] = lent = tempfile.mkdtemp(prefix="bayesvisc-")
+        except OSError:  # the direct engine needs no cache
+            return
+        atexit.register(_remove_if_maker, lent, os.getpid())
+    cache = os.path.expanduser(os.environ.get("XDG_CACHE_HOME") or "~/.cache")
+    if not (cache_has_room and config_has_room):
+        os.environ.setdefault("MPLCONFIGDIR", os.path.join(cache, "matplotlib"))
+    if not _pytensor_has_room():
+        flags = [os.environ.get("PYTENSOR_FLAGS"), f"base_compiledir={cache}/pytensor"]
+        os.environ["PYTENSOR_FLAGS"] = ",".join(filter(None, flags))
+
+
+def _remove_if_maker(folder: str, maker: int) -> None:
+    if os.getpid() == maker:  # and not a fork of it
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _encoded(content: bytes | str) -> bytes:

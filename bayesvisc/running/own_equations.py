@@ -1,5 +1,6 @@
 """What a user's own equation needs and a built-in one does not."""
 
+import inspect
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
@@ -7,27 +8,51 @@ import numpy as np
 
 from bayesvisc.data.dataset import Dataset
 from bayesvisc.equations.registry import Equation, equations
-from bayesvisc.errors import UnsuitedModel
+from bayesvisc.errors import UnsuitedModel, failure
 from bayesvisc.model.cards import Card
-from bayesvisc.model.fingerprint import DECIMALS, fingerprint
 from bayesvisc.model.resolve import resolve
+from bayesvisc.model.space import Space
 from bayesvisc.model.target import Target
 from bayesvisc.model.twins import curve_family
+from bayesvisc.results.parameters import derive
 
+# An edit may show only far from the prior's centre, where the data can still put a constant.
+SPREADS = (0.03, 0.1, 0.3, 1, 3, 10, 30, 100)
+PROBES = 8  # vectors at each spread
 Outcome = TypeVar("Outcome")
+
+
+def _probes(space: Space, spread: float, count: int) -> np.ndarray:
+    """Always the same vectors. None is at the centre, where a constant of 0 hides its term."""
+    offsets = np.sin(np.arange(1, count * len(space) + 1) ** 2).reshape(count, -1)
+    # The other latents stay near, lest the pure viscosities overflow and hide everything.
+    spreads = np.where(space.of_kind("constant"), spread, min(spread, 1))
+    return space.centre + spreads * space.typical_widths() * offsets
+
+
+def _mixes_draws(target: Target) -> bool:
+    """Whether the curve at one draw depends on the others, as after a sum over the wrong axis."""
+    count = len(target.rows) + 1  # unlike the rows', so that the two axes cannot be confused
+    vectors = _probes(target.space, 0.1, count)
+    together = target.log_likelihood(vectors)[0]
+    alone = target.log_likelihood(vectors[:1])[0]
+    return not np.allclose(together, alone)
 
 
 def try_equation(target: Target) -> None:
     """A mistake in a user's equation is the user's to mend: it gets a message, not a traceback."""
-    more_draws_than_rows = np.tile(target.space.centre, (len(target.rows) + 1, 1))
     try:
-        target.log_likelihood(more_draws_than_rows)
+        mixes_draws = _mixes_draws(target)
     except Exception as error:
         raise UnsuitedModel(
-            f"Its equation raised {type(error).__name__}: {error}. The fractions are shaped "
-            "(point, component), so write x[:, 0] for x₁; and call xp.log or xp.exp, not those of "
-            "math."
+            f"Its equation raised {failure(error)}. The fractions are shaped (point, component), "
+            "so write x[:, 0] for x₁; and call xp.log or xp.exp, not those of math."
         ) from None
+    if mixes_draws:
+        raise UnsuitedModel(
+            "Its equation mixes different draws of the constants. Sum or multiply over the "
+            "components alone, with axis=-1."
+        )
     try:
         curve_family(target.recipe)
     except ValueError as error:
@@ -46,17 +71,40 @@ def prior_bound(target: Target, vectors: np.ndarray) -> list[str]:
     ]
 
 
-def identity(card: Card, data: Dataset) -> str:
-    """Text that changes when the card's equation does, before anything has been fitted."""
+def _behaviour(target: Target, spread: float) -> list[bytes | str]:
+    """All that the equation gives at some constants, which lie this many prior widths out."""
+    space = target.space
+    vectors = _probes(space, spread, PROBES)
+    try:
+        residuals = target.residuals(space.unpack(np, vectors))
+        parameters = derive(target, vectors)
+    except Exception as error:  # which must not hide what it gives at the other spreads
+        return [failure(error)]
+    # In single precision, since the last digits differ from one processor to another.
+    arrays = [np.float32(values) for values in (residuals, *parameters.draws.values())]
+    return [repr(parameters.units), *(np.nan_to_num(array).tobytes() for array in arrays)]
+
+
+def _text_of(trait: Any) -> str:
+    if not callable(trait):
+        return repr(trait)
+    try:
+        return inspect.getsource(trait)
+    except (OSError, TypeError):  # it was typed at a prompt
+        return getattr(trait, "__name__", "")
+
+
+@np.errstate(all="ignore")
+def identity(card: Card, data: Dataset) -> list[bytes | str]:
+    """What changes when the card's equation does, or anything that it calls or reads."""
     try:
         target = Target(resolve(card, data), data)
-        space = target.space
-        # Off the prior's centre, where a constant of 0 would hide the term that it multiplies.
-        probe = space.centre + 0.1 * space.typical_widths() * np.sin(np.arange(len(space)) + 1)
-        residuals = np.round(fingerprint(target, probe), DECIMALS).tolist()
-        return repr((target.recipe.latents, target.curve.equation.traits.twin, residuals))
     except Exception as error:  # the comparison will skip it, for this reason
-        return repr(error)
+        return [failure(error)]
+    recipe = target.recipe
+    declared = repr((recipe.latents, recipe.quantity, recipe.needs))
+    traits = map(_text_of, vars(target.curve.equation.traits).values())
+    return [declared, *traits, *(part for s in SPREADS for part in _behaviour(target, s))]
 
 
 def own_equations(names: Iterable[str]) -> list[Equation]:

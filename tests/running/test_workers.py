@@ -1,3 +1,5 @@
+import os
+import signal
 import subprocess
 import sys
 import time
@@ -31,3 +33,29 @@ print(result.fits["takano"].log_evidence)
     run = subprocess.run(command, capture_output=True, text=True, check=True)
     assert float(run.stdout) == bv.fit(data, "takano", seed=0).log_evidence
     assert "skipped" not in run.stderr
+
+
+def test_a_death_fails_its_own_job_and_no_other():
+    with local_workers(2) as pool:
+        jobs = [pool.submit(time.sleep, 1), pool.submit(os._exit, 3), pool.submit(abs, -4)]
+        with pytest.raises(bv.InputError, match="worker process died"):
+            jobs[1].result()
+        assert (jobs[0].result(), jobs[2].result()) == (None, 4)
+
+
+def test_a_busy_worker_ends_when_its_parent_is_killed():
+    script = """
+import os, time
+from bayesvisc.running.workers import local_workers
+with local_workers(1) as pool:
+    pool.submit(lambda: print(os.getpid(), flush=True) or time.sleep(600)).result()
+"""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", script], **pipes) as parent:
+        worker = int(parent.stdout.readline())
+        parent.kill()
+        try:
+            parent.communicate(timeout=60)  # the pipe stays open for as long as the worker lives
+        except subprocess.TimeoutExpired:
+            os.kill(worker, signal.SIGTERM)
+            raise
