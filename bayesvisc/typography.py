@@ -1,7 +1,9 @@
 """Text with italics, subscripts and superscripts, which each kind of document sets its own way."""
 
+import codecs
 import re
-from typing import NamedTuple
+import unicodedata
+from typing import Any, NamedTuple
 
 SUB, SUPER = -1, 1
 GREEK = {"eta": "η", "nu": "ν", "rho": "ρ", "tau": "τ", "phi": "φ", "sigma": "σ"}
@@ -12,6 +14,10 @@ SHIFTED = {
     SUPER: dict(zip("0123456789−Ek*∞", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ᴱᵏ*∞", strict=True)),
 }
 MARKED = re.compile(r"\$(.*?)\$|_\{(.*?)\}|\^\{(.*?)\}")
+IN_ASCII = {"−": "-", "–": "-", "—": "-", "′": "'", "″": "''", "’": "'", "±": "+/-", "×": "x"}
+IN_ASCII |= {"·": "*", "⋅": "*", "÷": "/", "√": "sqrt", "∞": "inf", "°": "deg", "†": "+"}
+IN_ASCII |= {"Σ": "sum", "≤": "<=", "≥": ">=", "≈": "~", "→": "->", "µ": "u", "μ": "u"}
+SPELL_OUT = "bayesvisc.spell-out"  # as an encoding's `errors`
 
 
 class Run(NamedTuple):
@@ -67,3 +73,48 @@ def _plain_run(run: Run) -> str:
 def plain(text: Text) -> str:
     """In Unicode alone."""
     return "".join(map(_plain_run, text))
+
+
+def _greek_name(character: str) -> str:
+    match = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
+    if not match:
+        return ""
+    return match[2].lower() if match[1] == "SMALL" else match[2].title()
+
+
+def _is_raised(character: str) -> bool:
+    return unicodedata.decomposition(character).startswith("<super>")
+
+
+def _in_ascii(character: str, before: str) -> str:
+    if character in IN_ASCII:
+        return IN_ASCII[character]
+    if name := _greek_name(character):
+        return f" {name}" if _greek_name(before) else name
+    parts = unicodedata.normalize("NFKD", character)  # ₁ is 1, and é is e with an accent
+    letters = "".join(IN_ASCII.get(part, part) for part in parts if not unicodedata.combining(part))
+    caret = "^" if _is_raised(character) and not _is_raised(before) else ""
+    return caret + letters.encode("ascii", "replace").decode()
+
+
+def _spelled_out(error: Any) -> tuple[str, int]:
+    """
+    >>> "Δη of ν₁₂, Vᴱ in 10⁻⁶ m³, −2 ± 1".encode("cp1252", SPELL_OUT).decode("cp1252")
+    'Delta eta of nu12, V^E in 10^-6 m³, -2 ± 1'
+    """
+    text = error.object
+    before = text[error.start - 1] if error.start else " "
+    return _in_ascii(text[error.start], before), error.start + 1
+
+
+codecs.register_error(SPELL_OUT, _spelled_out)
+
+
+def spell_out_on(stream: Any, even_unicode: bool = False) -> None:
+    """Have a stream print "eta" where its encoding lacks η, in place of raising an error."""
+    if not hasattr(stream, "reconfigure") or stream.closed:
+        return
+    is_unicode = codecs.lookup(stream.encoding).name.startswith("utf")
+    by_default = stream.errors in ("strict", "surrogateescape", "backslashreplace")
+    if by_default and (even_unicode or not is_unicode):
+        stream.reconfigure(errors=SPELL_OUT)

@@ -11,6 +11,7 @@ from bayesvisc import progress
 from bayesvisc.cli.flags import with_flags
 from bayesvisc.cli.parser import build_parser
 from bayesvisc.errors import BayesviscWarning, InputError, reason
+from bayesvisc.typography import spell_out_on
 
 
 def _run(arguments: Sequence[str] | None) -> None:
@@ -39,8 +40,7 @@ def _run(arguments: Sequence[str] | None) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # a console that lacks η must not end the run
+        spell_out_on(stream, even_unicode=True)  # a file's name may be no valid text
     try:
         _run(arguments)
     except InputError as error:

@@ -6,12 +6,20 @@ disk. Instruction i is (operation, left, right); it reads those two registers an
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numba import njit
 
 ADD, MUL, SUB, DIV, POW, EXP, LOG, LOG1P, EXPM1, SQRT, ABS, ABOVE, EQUAL, KEEP, DOT = range(15)
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
+
+
+def _compiled(function: Callable[..., Any]) -> Any:
+    try:
+        return njit(function, cache=True, nogil=True, error_model="numpy")
+    except RuntimeError:  # Numba found no folder that it may write in
+        return njit(function, nogil=True, error_model="numpy")
 
 
 @_compiled
