@@ -53,8 +53,12 @@ def test_a_dask_worker_that_dies_costs_only_its_own_mixture(folder):
     # With two threads, other jobs die with the worker and share the blame.
     one_worker = {"n_workers": 1, "threads_per_worker": 2}
     at_once = {"scheduler_kwargs": {"allowed_failures": 0}}
-    with distributed.LocalCluster(**one_worker, **at_once, **LOCAL) as cluster:
-        summary = run(folder, kills=2, scheduler=cluster.scheduler_address)
+    # A LocalCluster would give up on a worker that is slow to start again.
+    patient = pytest.importorskip("dask").config.set(
+        {"distributed.deploy.lost-worker-timeout": 600}
+    )
+    with patient, distributed.LocalCluster(**one_worker, **at_once, **LOCAL) as cluster:
+        summary = run(folder, kills=2, scheduler=cluster.scheduler_address, patience=600)
     assert list(summary["status"]) == ["done", "failed", "done", "done"]
     assert "KilledWorker" in summary["reason"][1]
 
