@@ -21,7 +21,7 @@ from bayesvisc.results.parameters import derive
 
 BINS = 60  # of each system's likelihood
 CENTRES = 160  # grid points for the common distribution's centre
-SPREADS = 50  # and for its spread
+SPREAD_STEP = 0.1693  # between those for the logarithm of its spread
 NUDGE = 1e-3  # of a latent's posterior sd, for a derivative
 UNMOVED = 1e-4  # of a constant's posterior sd: a latent that moves it less does so by rounding
 
@@ -182,7 +182,8 @@ def _grid(systems: list[_Likelihood], prior: Prior) -> tuple[np.ndarray, np.ndar
     steps = np.linspace(-1, 1, CENTRES) * np.arcsinh(12 * sigma / values.std())
     centre_axis = values.mean() + values.std() / 3 * np.sinh(steps)
     narrowest = min(1e-3 * sigma, *(system.half_width for system in systems))
-    spread_axis = np.geomspace(narrowest, 4 * sigma, SPREADS)
+    rungs = np.arange(np.log(4 * sigma / narrowest) / SPREAD_STEP + 1)
+    spread_axis = 4 * sigma * np.exp(-SPREAD_STEP * rungs)
     centre, spread = np.meshgrid(centre_axis, spread_axis)
     log_area = np.log(np.cosh(steps) * spread)
     log_prior = log_area + normal(centre, mu, sigma) + normal(spread, 0, sigma)
