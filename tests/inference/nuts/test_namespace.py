@@ -106,7 +106,9 @@ def test_the_progress_says_why_the_compiler_is_needed(data, monkeypatch):
         return nu1 ** x[:, 0] * nu2 ** x[:, 1] * xp.exp(x[:, 0] * x[:, 1] * xp.arctan(G))
 
     # The route is the point here, and not its speed.
+    fixed = {"nu1": 0.947, "nu2": 0.510, "departure": 1.0, "sigma": 0.01}
     with pytensor.config.change_flags(mode="FAST_COMPILE"):
-        sampled = bv.fit(data, with_arctan, seed=0, draws=200)
-    assert sampled.log_evidence == pytest.approx(direct(data, with_arctan).log_evidence, abs=0.2)
+        sampled = bv.fit(data, with_arctan, seed=0, draws=200, fixed=fixed)
+    expected = direct(data, with_arctan, fixed=fixed).log_evidence
+    assert sampled.log_evidence == pytest.approx(expected, abs=0.2)
     assert "slow, as arctan needs PyTensor's compiler" in screen.getvalue()
