@@ -32,7 +32,7 @@ class Crew:
 def _threads_of(client: Any) -> int:
     try:
         return sum(client.nthreads().values())
-    except (OSError, RuntimeError):  # the scheduler has gone
+    except Exception:  # the scheduler has gone, and the error depends on how long ago
         return 0
 
 

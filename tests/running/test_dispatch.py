@@ -72,6 +72,8 @@ def test_a_cluster_with_no_workers_gets_a_message(folder):
         for where in {"scheduler": cluster.scheduler_address}, {"executor": client.get_executor()}:
             with pytest.raises(bv.InputError, match="has had no workers"):
                 run(folder, kills=0, patience=0.1, **where)
+    with pytest.raises(bv.InputError, match="take no more jobs"):  # the cluster has gone
+        run(folder, kills=0, **where)
 
 
 def test_an_executor_that_takes_no_jobs_and_a_bad_patience_get_messages(folder):
