@@ -108,6 +108,7 @@ def _print_batch(summary: pd.DataFrame) -> None:
 
 def batch(args: argparse.Namespace) -> None:
     options = _settings(args) | read_options(args)
+    options |= {} if args.patience is None else {"patience": args.patience}
     summary = bv.batch(args.sources, args.out, scheduler=args.scheduler, **options)
     wrote(Path(args.out) / "summary.csv")
     if args.json:

@@ -5,7 +5,7 @@ import re
 # Those that are plain words too count only before "=", or as what a message is about.
 WORDS = "components|densities|exclude|units|columns|temperature|sheet|decimal|encoding|where|models"
 WORDS += "|fixed|draws|seed|workers|level|between|target|divisions|count|terms|pure|rho|u|T|x|w|phi"
-WORDS += "|p|pressures|quantity"
+WORDS += "|p|pressures|quantity|patience"
 JOINED = "molar_masses|pure_viscosities|temperature_law|per_isotherm|u_viscosity|u_density"
 IN_BOTH_FORMS = re.compile(r"""\b\w+(?:=(?:"[^"]*"|True)?)? \((--[^()]*)\)""")
 KEYWORD = re.compile(rf"(?<![\w'\"-])(?:({WORDS}|{JOINED})=(?![\w'\"])|({JOINED})\b)")

@@ -113,6 +113,8 @@ def _batch(commands: Any) -> None:
     )
     _inference(batch, "direct", several=True)
     batch.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    text = "how long to wait for a cluster that has no workers"
+    batch.add_argument("--patience", type=float, metavar="SECONDS", help=text)
     add_read_options(batch, every=True)
 
 

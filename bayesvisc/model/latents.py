@@ -227,7 +227,7 @@ def _check_ranges(card: Card, latents: list[Latent], links: dict[str, str]) -> N
                 f"{name} is fixed at {value:g}, but it must lie between {lower:g} and {upper:g}."
             )
     for latent in widths:
-        if latent.prior.family.support == "real" or latent.prior.arguments.get("lower", 0) < 0:
+        if latent.prior.bounds[0] < 0:
             raise InputError(
                 f"The prior of {latent.name} allows values below 0. "
                 "Use LogNormal or HalfNormal, say."

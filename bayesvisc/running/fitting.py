@@ -154,7 +154,7 @@ def fit(
     engine: str = "nuts",
     seed: int | None = None,
     fixed: Mapping[str, float] | None = None,
-    priors: Mapping[str, Mapping[str, Any]] | None = None,
+    priors: Mapping[str, Any] | None = None,
     draws: int = DRAWS,
     noise: str | None = None,
     temperature_law: str | None = None,
@@ -165,13 +165,14 @@ def fit(
     """Fit one model, given by name or as the path of a card, and return a Fit.
 
     `data` is a Dataset or anything that `read` takes. `engine` is "nuts" or "direct". `fixed` holds
-    parameters at given values, and `priors` replaces default priors, each as a card writes it:
-    {"dist": "Normal", "mu": 0, "sigma": 1}. `draws` counts all chains together. `noise` ("default",
-    "normal") and `temperature_law` ("andrade", "straight", "vft", "walther", "d341") override the
-    card. So does `knowledge`, which says what the flexible model's prior takes from published pairs
-    of known molecules: "all-pairs", "other-pairs" (not the mixture's own) or "none". With
-    `per_isotherm`, each temperature is fitted alone, and the result is an Isotherms, which maps
-    temperatures to Fits. `progress` says on a terminal what a long fit is doing.
+    parameters at given values, and `priors` replaces default priors, each as a PyMC distribution or
+    as a card writes it: {"dist": "Normal", "mu": 0, "sigma": 1}. `draws` counts all chains
+    together. `noise` ("default", "normal") and `temperature_law` ("andrade", "straight", "vft",
+    "walther", "d341") override the card. So does `knowledge`, which says what the flexible model's
+    prior takes from published pairs of known molecules: "all-pairs", "other-pairs" (not the
+    mixture's own) or "none". With `per_isotherm`, each temperature is fitted alone, and the result
+    is an Isotherms, which maps temperatures to Fits. `progress` says on a terminal what a long fit
+    is doing.
     """
     seed = check_settings(engine, draws, seed)
     card = adjusted(find_card(model), noise, temperature_law, fixed, priors, knowledge)

@@ -24,7 +24,7 @@ COLUMNS = [
     *("fits", "nuts_fits", "outliers", "warnings", "reason", "result"),
 ]
 SUPPLIERS = ("chemicals", "thermo", "rdkit")  # the libraries whose data enter a result
-SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xml"}
+SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods", ".json", ".jsonl", ".xml"}
 Record = dict[str, Any]
 
 
@@ -72,7 +72,7 @@ def find_sources(places: Iterable[PathLike], out: Path) -> list[Source]:
     for place in map(Path, places):
         for path in _data_files(place):
             real = path.resolve()
-            if real in seen:
+            if real in seen or real.parent == (out / "records").resolve():
                 continue
             seen.add(real)
             label = Path(place.resolve().name, path.relative_to(place)).as_posix()

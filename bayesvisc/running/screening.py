@@ -13,7 +13,7 @@ from math import log
 
 from bayesvisc import progress
 from bayesvisc.data.dataset import Dataset
-from bayesvisc.errors import UnsuitedModel
+from bayesvisc.errors import UnsuitedModel, failure
 from bayesvisc.inference.direct.importance import Approximation
 from bayesvisc.inference.engines import SHORTFALL, Inference, Posterior
 from bayesvisc.model.recipe import Recipe
@@ -35,7 +35,7 @@ def attempt(name: str, failed: dict[str, str]) -> Iterator[None]:
     except UnsuitedModel as error:
         failed[name] = str(error)
     except Exception as error:
-        failed[name] = f"It failed with {type(error).__name__}: {error}"
+        failed[name] = f"It failed with {failure(error)}"
 
 
 def with_a_chance(

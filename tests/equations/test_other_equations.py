@@ -6,7 +6,7 @@ import bayesvisc as bv
 from bayesvisc.equations import additive, logarithmic
 from bayesvisc.equations.flexible import flexible
 from bayesvisc.equations.mcallister import mcallister
-from bayesvisc.equations.refutas import refutas
+from bayesvisc.equations.oils import refutas
 from bayesvisc.model.cards import built_in_cards, find_equation
 from tests.simulation import direct
 

@@ -126,12 +126,13 @@ def test_a_passing_failure_is_listed_and_not_remembered(run, tmp_path, monkeypat
     assert run()["status"] == "done"
 
 
-def test_no_ranking_is_kept_that_lacks_a_model_for_want_of_memory(run):
+@pytest.mark.parametrize("draws", [range(42, 43), range(100, 10**9)], ids=["tried", "sampled"])
+def test_no_ranking_is_kept_that_lacks_a_model_for_want_of_memory(run, draws):
     short_of_memory = True
 
     @bv.equation
     def mine(xp, x, nu1, nu2):
-        if short_of_memory and np.size(nu1) == len(x) + 1:  # when it is first tried
+        if short_of_memory and np.size(nu1) in draws:
             raise MemoryError
         return nu1 * x[:, 0] + nu2 * x[:, 1]
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize
 
 import bayesvisc as bv
-from bayesvisc.equations.auslander import auslander
+from bayesvisc.equations.additive import auslander
 from bayesvisc.equations.logarithmic import heric, heric_brewer
 from bayesvisc.equations.takano import ishikawa
 from tests.simulation import MASSES, cubic, direct, simulated

@@ -1,1 +1,5 @@
-"""Files that are not plain text become a `Grid` of cells: workbooks, and JSON."""
+"""Files that are not plain tables of text.
+
+In: the bytes of a workbook, or JSON. Out: a `Grid` of cells for each table.
+Start with `workbook.py`.
+"""

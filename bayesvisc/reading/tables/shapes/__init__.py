@@ -1,4 +1,4 @@
 """Lines in some other shape are rewritten as a plain table, before anything else is read of them.
 
-Each file has one function from lines to lines, which leaves a plain table as it is.
+In: lines. Out: lines. Each file has one such function, which leaves a plain table as it is.
 """
