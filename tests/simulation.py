@@ -1,5 +1,7 @@
 """Simulated data. The curves are written out here, apart from the package's own equations."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
@@ -47,3 +49,27 @@ def direct(data, model, **options):
 
 def holds(summary, name, value):
     return summary.loc[name, "lower"] <= value <= summary.loc[name, "upper"]
+
+
+def compressed_viscosity(x, T, p):
+    """Two liquids that follow one Tait term each, in mPa s."""
+    light = -1.2 + 3.0 * (300 / T - 1) + 1.5 * np.log1p(p / (130 - 0.4 * (T - 300)))
+    heavy = 0.4 + 5.5 * (300 / T - 1) + 3.0 * np.log1p(p / 230)
+    return np.exp(x * light + (1 - x) * heavy + x * (1 - x) * (0.2 + p / 2000))
+
+
+def compressed_density(x, T, p):
+    """Additive volumes of 86 and 170 g/mol that follow Tait's equation, in kg/m3."""
+    light = 1.52 * (1 + 1.4e-3 * (T - 300)) * (1 - 0.09 * np.log1p(p / (55 - 0.3 * (T - 300))))
+    heavy = 1.34 * (1 + 1.0e-3 * (T - 300)) * (1 - 0.09 * np.log1p(p / (90 - 0.4 * (T - 300))))
+    w = 86 * x / (86 * x + 170 * (1 - x))
+    return 1000 / (w * light + (1 - w) * heavy)
+
+
+def compressed_blends(fractions, temperatures, pressures):
+    x, T, p = np.array(list(product(fractions, temperatures, pressures)), dtype=float).T
+    scatter = np.exp(0.003 * np.random.default_rng(0).standard_normal(len(x)))
+    columns = {"x1": x, "T [K]": T, "p [MPa]": p}
+    columns["eta [mPa s]"] = compressed_viscosity(x, T, p) * scatter
+    columns["rho [kg/m3]"] = compressed_density(x, T, p)
+    return bv.read(pd.DataFrame(columns), molar_masses=[86, 170], pressures="all")

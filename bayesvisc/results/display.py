@@ -25,7 +25,10 @@ LEGEND = (
     "elpd which best predicts a left-out sample. The weight is a model's share in predictions, "
     "which favours the flexible model."
 )
-ROUGH_LEGEND = "A rough model is far behind or slow to fit, and was spared some work; `fit` gives its exact figures."
+ROUGH_LEGEND = (
+    "A rough model is far behind or slow to fit, and was spared some work; `fit` gives its exact "
+    "figures."
+)
 
 
 def rounded(value: float, error: float) -> str:

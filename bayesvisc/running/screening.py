@@ -93,7 +93,7 @@ class _Entry:
     def doubt(self) -> float:
         """By how much both estimates may fall short."""
         awkward = self.found.sample.size < TRUSTED_SIZE or len(self.inference.start.modes) > 1
-        return SHORTFALL if awkward and not self.sure else 0.0
+        return SHORTFALL if awkward and not (self.sure or self.inference.thrifty) else 0.0
 
 
 class Screen:

@@ -155,7 +155,8 @@ def test_units_agree_with_pint():
     standard = {"eta": "mPa*s", "nu": "mm**2/s", "rho": "kg/m**3", "u": "m/s", "p": "MPa", "T": "K"}
     dynamic = "cP poise Pa*s uPa*s lb/(ft*s) lb/(ft*hr) lbf*s/ft^2 dyn*s/cm^2"
     kinematic = "cSt St ft^2/s m^2/s"
-    others = "g/cm^3 kg/L lb/ft^3 kg/dm^3 ft/s cm/s MPa bar atm psi torr Pa GPa kbar ksi kgf/cm^2 N/mm^2 degC degF"
+    others = "g/cm^3 kg/L lb/ft^3 kg/dm^3 ft/s cm/s MPa bar atm psi torr degC degF"
+    others += " Pa GPa kbar ksi kgf/cm^2 N/mm^2"
     for text in f"{dynamic} {kinematic} {others}".split():
         unit = parse_unit(text)
         expected = registry.Quantity(3.0, text).to(standard[unit.quantity]).magnitude

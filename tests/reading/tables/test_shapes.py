@@ -262,7 +262,7 @@ def test_oils_are_picked_by_name():
     text = "oil,KV40,KV100\nA,19.5,4.1\nB,96,10.8\nC,460,31"
     assert read(text, components=["C", "A"]).name == "C + A"
     assert read(text, components="B").column("nu").tolist() == [96, 10.8]
-    with pytest.raises(bv.InputError, match="no D. It has: A, B, C"):
+    with pytest.raises(bv.InputError, match=r"no D\. It has: A, B, C"):
         read(text, components=["A", "D"])
 
 

@@ -47,8 +47,9 @@ def _headers(header: str, count: int, account: Account) -> list[Cell]:
 def _fractions(line: Line, position: int, count: int) -> list[Cell]:
     cell = line.cell(position)
     parts = _parts(cell)
-    if len(parts) == count and sum(parts):
-        return [part / sum(parts) for part in parts]
+    total = sum(parts)
+    if len(parts) == count and total:
+        return [part / total for part in parts]
     if cell != "" and line.numbers and not line.comment:
         raise InputError(
             f"Line {line.number or 'of the table'}: {shown(cell)[:30]!r} is not a ratio of {count} "
