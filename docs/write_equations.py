@@ -17,7 +17,7 @@ mole fraction, w mass fraction, φ ideal volume
 fraction, η dynamic and ν kinematic viscosity, M molar mass and M̄ \
 its mean. Constants are listed for a binary; with
 more components they carry subscripts. `mcallisterN`, \
-`redlich-kisterN` and `redlich-kister-linearN` work for any N.
+`redlich-kisterN` and `redlich-kister-linearN` take N up to a cap, which an error names.
 `bayesvisc models NAME` prints a model's priors.
 
 An *empirical* equation acts on whichever viscosity and fraction were \

@@ -145,7 +145,7 @@ def _score_warnings(posterior: Posterior) -> list[str]:
     warnings = []
     if rough := int((posterior.loo.method == UNRELIABLE).sum()):
         warnings.append(
-            f"Leave-one-out is rough for {rough} samples, even after a refit without each."
+            f"Leave-one-out is rough for {rough} of the samples, even after a refit without each."
         )
     if not posterior.log_evidence_se < UNCERTAIN:
         warnings.append(f"The log evidence is uncertain, by {posterior.log_evidence_se:.1f}.")

@@ -64,6 +64,7 @@ def leaders(fits: Sequence[AnyFit]) -> list[AnyFit]:
 def _row(fit: FitRecord, best_predictor: FitRecord | None) -> dict[str, object]:
     terms = fit.posterior.loo.elpd
     difference = terms - (best_predictor.posterior.loo.elpd if best_predictor else np.nan)
+    counted = "pure" if fit.data.one_liquid else "constant"
     return {
         "log_evidence": fit.log_evidence,
         "log_evidence_se": fit.log_evidence_se,
@@ -73,7 +74,7 @@ def _row(fit: FitRecord, best_predictor: FitRecord | None) -> dict[str, object]:
         "weight": 0.0,
         "elpd_diff": difference.sum(),
         "elpd_diff_se": standard_error(difference),
-        "constants": sum(v.kind == "constant" and not v.size for v in fit.recipe.latents),
+        "constants": sum(v.kind == counted and not v.size for v in fit.recipe.latents),
         "mean_deviation": fit.checks.mean_deviation,
         "max_deviation": fit.checks.max_deviation,
         "ls_mean_deviation": fit.least_squares.mean_deviation,

@@ -210,6 +210,8 @@ def _with_temperature_guessed(column: Column) -> Column:
         return column
     T = float(number) if float(number) > 250 else float(number) + 273.15
     guess = f"{number} in {column.header!r} is taken for its temperature, {T:g} K."
+    if re.fullmatch(r"(?i)kv[ _]?(40|100)", column.header):  # the trade's own, and no guess
+        guess = ""
     return replace(column, conditions=(("T", T),), guess=guess, qualifier="")
 
 

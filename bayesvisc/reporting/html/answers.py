@@ -47,6 +47,8 @@ def answer(result: Fit | Comparison | Isotherms) -> str:
 
 
 def _name(fit: Fit) -> str:
+    if fit.recipe.flexible and fit.recipe.oils and fit.data.lacks_blends:
+        return "the blending rule of ASTM D7152"
     return FREE_CURVE if fit.recipe.flexible else fit.recipe.title
 
 
@@ -79,7 +81,7 @@ def little_weight(result: Comparison) -> str:
         why = "the data support a free smooth curve more than any published equation"
     else:
         why = (
-            "real mixtures seldom follow a short equation exactly, so a free smooth curve predicts "
+            "real liquids seldom follow a short equation exactly, so a free smooth curve predicts "
             "them better unless the data favour the equation strongly"
         )
     share = f"{100 * weights[quoted.name]:.0f} %" if weights[quoted.name] >= 0.005 else "under 1 %"

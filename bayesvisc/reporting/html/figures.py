@@ -86,7 +86,8 @@ def data_figures(result: Predictor) -> list[Image]:
         if n == 3 and has_curve:
             images.append(_single(plots.plot_triangle, result, TRIANGLE))
         images.append(_single(plots.plot_parity, result, PARITY))
-    images.append(_single(plots.plot_residuals, result, RESIDUALS))
+    if not (result.shared.oils and result.data.lacks_blends):  # the curve passes through each
+        images.append(_single(plots.plot_residuals, result, RESIDUALS))
     if result.data.origins:
         images.append(_single(plots.plot_sources, result, SOURCES))
     return images

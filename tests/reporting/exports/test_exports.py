@@ -153,3 +153,10 @@ def test_deviations_beside_an_outlier():
     assert table["max dev. %"][0] == pytest.approx(100 / 3, abs=0.3)
     assert table["max dev. % without outliers"][0] < 0.3
     assert "Without the possible outliers" in repr(result.fits["mcallister3"])
+
+
+def test_the_default_grid_serves_five_components():
+    guess = bv.estimate(["hexane", "heptane", "octane", "nonane", "decane"])
+    grid = bv.prediction_grid(guess)
+    assert len(grid) == 70  # the ways to share four quarters among five
+    assert sorted(set(grid["x5"])) == [0, 0.25, 0.5, 0.75, 1]

@@ -2,10 +2,11 @@ import os
 import re
 import shutil
 
+import pandas as pd
 import pytest
 
 import bayesvisc as bv
-from tests.simulation import direct
+from tests.simulation import compressed_blends, direct
 
 FLAGS = "--disable-gpu --disable-quic --no-first-run"
 FLAGS += " --disable-background-networking --disable-component-update --disable-sync"
@@ -149,3 +150,24 @@ def test_users_text_stays_text(opened, data):
     assert "mm²/s" in page.inner_text("#reading")
     assert "R-hat" in page.text_content("#diagnostics table")
     assert "No-U-Turn" in page.inner_text("#methods")
+
+
+def test_pressure_has_a_control_of_its_own(opened):
+    data = compressed_blends([0, 0.5, 1], [300, 330], [0.1, 100, 200])
+    fit = bv.fit(data, "grunberg-nissan", engine="direct", seed=0, draws=400)
+    page = opened(fit)
+    for name, value in {"first": 0.37, "temperature": 311, "pressure": 137}.items():
+        page.fill(f"#{name}", str(value))
+    median = float(page.inner_text("#reading").split()[0])
+    assert median == pytest.approx(fit.predict(x=0.37, T=311, p=137)["median"][0], rel=3e-3)
+    page.fill("#pressure", "300")
+    assert "from 0.1 to 200 MPa" in page.inner_text("#reading")
+
+
+def test_one_oil_is_read_off_by_temperature_and_has_its_index(opened):
+    table = pd.DataFrame({"T [K]": [313.15, 373.15], "nu [mm2/s]": [404, 28]})
+    fit = bv.fit(table, "walther", engine="direct", seed=0, draws=400)
+    page = opened(fit)
+    assert_reads(page, {"temperature": 331}, fit.predict(T=331), 2e-3)
+    assert page.locator("#first").count() == 0
+    assert "VG 460" in page.inner_text("#grades")

@@ -12,7 +12,7 @@ from PIL import Image
 import bayesvisc as bv
 from bayesvisc.cli.main import main
 from bayesvisc.files import OwnFolder
-from tests.simulation import direct
+from tests.simulation import compressed_blends, direct
 
 NAMES = ["=β-ol_50% \\input{x} $&", "水 é"]
 QUICK = {"engine": "direct", "draws": 1000, "models": ["mcallister4"]}
@@ -106,6 +106,8 @@ def test_the_live_formulas_are_short_and_agree_with_predict(aqueous, ternary, tm
         direct(ternary, "mcallister3", draws=1000),
     ]
     (tmp_path / "out").mkdir()
+    deep = compressed_blends([0, 0.3, 0.6, 1], [300, 330], [0.1, 100, 200])
+    fits += [bv.fit(deep, name, engine="direct", seed=0) for name in ("hind", "mcallister3")]
     paths = [bv.write_workbook(fit, tmp_path / f"{k}.xlsx") for k, fit in enumerate(fits)]
     edited = openpyxl.load_workbook(paths[3])
     assert edited.active["A5"].value == "ν₂"

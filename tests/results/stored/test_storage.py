@@ -85,6 +85,15 @@ def test_stored_isotherms_of_two_sources_keep_opening():
         np.testing.assert_allclose(predicted[column], values, rtol=1e-9)
 
 
+@pytest.mark.parametrize("kind", ["pressure", "oils", "solution"])
+def test_stored_results_of_the_other_jobs_keep_opening(kind):
+    path = KEPT / f"format-2-{kind}.nc"
+    expected = json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
+    predicted = bv.load(path).predict(**expected["asked"])
+    for column, values in expected["answer"].items():
+        np.testing.assert_allclose(predicted[column], values, rtol=1e-9)
+
+
 def test_foreign_damaged_and_newer_files(cubic_fit, tmp_path):
     whole = cubic_fit.save(tmp_path / "fit.nc").read_bytes()
     middle = whole.index(cubic_fit.vectors[:4].tobytes())

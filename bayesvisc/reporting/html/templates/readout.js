@@ -82,7 +82,8 @@ function reading() {
   if (!values.every(Number.isFinite)) return { text: "The equation gives no positive viscosity here." };
   const places = Math.min(Math.max(1 - Math.floor(Math.log10((values[2] - values[1]) / 2)), 0), 8);
   const [median, lower, upper, curveLower, curveUpper] = values.map((value) => value.toFixed(places));
-  const text = `${median} ${grid.unit} at ${temperatureText(T)}${field("pressure") ? ` and ${rounded(p, 2)} MPa` : ""}
+  const where = field("pressure") ? `\nat ${temperatureText(T)} and ${rounded(p, 2)} MPa.` : ` at ${temperatureText(T)}`;
+  const text = `${median} ${grid.unit}${where}
 A new measurement: ${lower} to ${upper}, with 90 % probability.
 The true value: ${curveLower} to ${curveUpper}, with 90 % probability.`;
   return { text, mark: [fractions[0], Math.log(values[0])] };
