@@ -83,7 +83,7 @@ def _series_constants(n: int, terms: int) -> list[Constant]:
     additive=True,
 )
 def redlich_kister_linear(xp: Namespace, x: Array, pure: Pure, terms: int, **A: Array) -> Array:
-    """η = Σ xᵢηᵢ + Σ xᵢxⱼ Σₖ Aₖ (xᵢ − xⱼ)ᵏ + Σ xᵢxⱼxₖ Aᵢⱼₖ, to any number of terms."""
+    """η = Σ xᵢηᵢ + Σ xᵢxⱼ Σₖ Aₖ (xᵢ − xⱼ)ᵏ + Σ xᵢxⱼxₖ Aᵢⱼₖ, with up to 20 terms."""
     return sum(x[:, i] * eta for i, eta in enumerate(pure)) + series("A", x, terms, A)
 
 

@@ -20,7 +20,7 @@ def jones_dole(
 ) -> Array:
     """η/η₀ = 1 + A √c + B c + D c², with c in mol/L and η₀ the solvent's viscosity.
 
-    It is checked by the B coefficients of real salts, and not against a printed source.
+    It is checked on simulated solutions, and not against a printed source.
 
     >>> import numpy as np
     >>> jones_dole(np, np.array([0.25]), [2.0], A=0.01, B=0.08, D=0.0)

@@ -115,7 +115,7 @@ def heric_brewer(xp: Namespace, x: Array, M: Array, pure: Pure, **alpha: Array) 
     numbered="terms",
 )
 def redlich_kister(xp: Namespace, x: Array, pure: Pure, terms: int, **A: Array) -> Array:
-    """ln η = Σ xᵢ ln ηᵢ + Σ xᵢxⱼ Σₖ Aₖ (xᵢ − xⱼ)ᵏ + Σ xᵢxⱼxₖ Aᵢⱼₖ, to any number of terms."""
+    """ln η = Σ xᵢ ln ηᵢ + Σ xᵢxⱼ Σₖ Aₖ (xᵢ − xⱼ)ᵏ + Σ xᵢxⱼxₖ Aᵢⱼₖ, with up to 20 terms."""
     return xp.exp(mean_logarithm(xp, x, pure) + series("A", x, terms, A))
 
 

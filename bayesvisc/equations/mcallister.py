@@ -1,4 +1,4 @@
-"""McAllister's n-body equation, for any number of components."""
+"""McAllister's n-body equation, for two or more components."""
 
 from collections import Counter
 from collections.abc import Sequence

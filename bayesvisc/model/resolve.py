@@ -15,7 +15,7 @@ from bayesvisc.model.laws.temperature import knots, reference_temperature
 from bayesvisc.model.learned import LEARNED, OILS
 from bayesvisc.model.learned.excess import NINE_IN_TEN
 from bayesvisc.model.learned.pairs import typical_slope
-from bayesvisc.model.recipe import Recipe
+from bayesvisc.model.recipe import BEND, DRIFT, SLOPE, Recipe, latent_name
 from bayesvisc.model.suitability import (
     NAMES,
     acting_quantity,
@@ -47,7 +47,7 @@ TYPICAL_COMPRESSION = (
 )
 OPEN_CURVE = (
     "Two temperatures so far apart leave the curve between them open, by 10 % for a viscous "
-    "liquid. For oils give their kinematic viscosities or densities; otherwise "
+    "liquid. For oils give their kinematic viscosities; otherwise "
     "measure a third temperature."
 )
 
@@ -70,15 +70,28 @@ def volume_error(density: DensitySurface | None, masses: Sequence[float] | None)
     return AQUEOUS_VOLUME_ERROR if aqueous or not masses else VOLUME_ERROR
 
 
+def _follows_the_trade(card: Card, data: Dataset) -> bool:
+    """Whether oils get their own rules. A card that sets a variable which those lack, or to which
+    they give another meaning, keeps the usual ones."""
+    n = len(data.components)
+    pure = [f"{quantity}{i + 1}" for quantity in NAMES for i in range(n)]
+    own = {latent_name(name, role) for name in pure for role in (SLOPE, BEND, DRIFT)}
+    own |= {"curvature", "roughness", "amplitude", "trend"}
+    if card.equation_for_oils:
+        constants = find_equation(card.equation).constants(n, card.options)
+        own |= {constant.name for constant in constants if constant.warps}
+    return data.of_oils and not any(map(card.sets, own))
+
+
 def _equation_for(card: Card, data: Dataset) -> Equation:
-    for_oils = card.equation_for_oils if data.of_oils else ""
+    for_oils = card.equation_for_oils if _follows_the_trade(card, data) else ""
     return find_equation(for_oils or card.equation)
 
 
 def _law(card: Card, data: Dataset) -> str:
     if len(measured_temperatures(data)) == 1:
         return "isothermal"
-    return card.temperature_law or ("d341" if data.of_oils else "andrade")
+    return card.temperature_law or ("d341" if _follows_the_trade(card, data) else "andrade")
 
 
 def lone_liquids(data: Dataset) -> dict[int, int]:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from bayesvisc.inference.optimiser import Problem, minimise
-from bayesvisc.model.recipe import BEND
+from bayesvisc.model.recipe import BEND, DRIFT
 from bayesvisc.model.target import Target
 from bayesvisc.results.parameters import derive, measured_pure
 from bayesvisc.typography import GREEK
@@ -106,10 +106,10 @@ def least_squares(target: Target, start: np.ndarray) -> LeastSquares:
     held = _held_pure(target)
     vector[list(held)] = list(held.values())
     free[list(held)] = False
-    if len(target.recipe.knots) == 2:  # two temperatures say nothing of curvature
-        bends = space.in_role(BEND)
-        vector[bends] = space.centre[bends]
-        free[bends] = False
+    # Only their prior tells a drift from a slope, and two temperatures say nothing of curvature.
+    untold = space.in_role(DRIFT, BEND) if len(target.recipe.knots) == 2 else space.in_role(DRIFT)
+    vector[untold] = space.centre[untold]
+    free[untold] = False
     if space.decays or target.recipe.flexible or free.sum() + len(held) > len(target.rows):
         return LeastSquares({})
     if free.any():

@@ -171,6 +171,12 @@ def test_any_liquid_at_one_temperature_takes_a_typical_slope():
     assert table["lower"][0] < glycerol < table["upper"][0] < 500
 
 
+def test_a_card_that_speaks_of_andrades_law_keeps_it_for_oils():
+    settings = {"engine": "direct", "seed": 0, "draws": 200}
+    assert bv.fit(read(OILS), "refutas", **settings).recipe.law == "d341"
+    assert bv.fit(read(OILS), "refutas", fixed={"nu1_bend": 0}, **settings).recipe.law == "andrade"
+
+
 def test_only_liquids_that_may_be_oils_are_taken_for_them():
     table = "{}1,T/K,nu/cSt\n0,300,1\n1,300,50"
     assert read(table.format("w"), components=["bitumen", "toluene"]).of_oils
@@ -229,4 +235,5 @@ def test_a_salt_gets_jones_doles_b_at_each_temperature():
     for T, B in {288.15: 0.06, 298.15: 0.08, 308.15: 0.095}.items():
         row = summary.loc[f"B_{T}K"]
         assert abs(row["mean"] - B) < 3 * row["sd"] < 0.012
+        assert row["least_squares"] == pytest.approx(B, abs=0.005)
         assert f"at {T} K" in result.verdict
