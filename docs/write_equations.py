@@ -30,9 +30,8 @@ to convert them. The others are then skipped, with the remedy.
 
 def _when(card: Card) -> str:
     kinds = {"w": "for data by mass", "oils": "for oils", "solution": "for a solution"}
-    return (
-        "yes" if card.default else kinds.get(card.default_for, card.default_for and "yes") or "no"
-    )
+    kinds |= {"one liquid": "yes", "": "no"}
+    return "yes" if card.default else kinds[card.default_for]
 
 
 def _facts(name: str, needs: str) -> str:

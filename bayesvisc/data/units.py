@@ -81,8 +81,8 @@ _DIMENSIONS = {
     (0, 1, -1): ("u", 1.0),
     (1, -1, -2): ("p", 1e-6),
 }
-# In "c (m/s)" and "d (g/mL)" the letter is a symbol, not a prefix.
-_SYMBOL_FIRST = re.compile(r"(?i)[cdkuμ][ ,_(\[]|[mnp] ?[(\[]")
+# In "c (m/s)" and "d (g/mL)" the letter is a symbol, not a prefix. In "c St" it is one.
+_SYMBOL_FIRST = re.compile(r"(?i)(?!c (?:st|p)\b)[cdkuμ][ ,_(\[]|[mnp] ?[(\[]")
 
 
 def _takes(prefix: str, atom: str) -> bool:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from bayesvisc.data.limits import MAX_ROWS, check_size
+from bayesvisc.data.units import parse_unit
 from bayesvisc.reading.account import Account
 from bayesvisc.reading.headers.captions import Caption, read_caption
 from bayesvisc.reading.headers.columns import VISCOSITIES, Column, parse_header
@@ -147,13 +148,26 @@ def _is_labelled(line: Line, columns: list[Column] | None, waiting: list[Line]) 
     one number alone."""
     above = [parse_header(shown(cell)) for cell in waiting[-1].cells] if waiting else columns or []
     first = line.cells.index(line.filled[0])
-    if first >= len(above) or above[first].role in NUMERIC:
+    if first >= len(above):
         return False
+    if above[first].role in NUMERIC:
+        return _is_faulty_pair(line, above)
     numbered = [column for i, column in enumerate(above) if is_number(line.cell(i))]
     if any(column.fraction for column in above):
         return line.numbers > 1 and any(column.fraction for column in numbered)
     viscous = any(column.role in VISCOSITIES for column in numbered)
     return viscous and len(line.filled) > 1 and not is_heading(line, [])
+
+
+def _is_faulty_pair(line: Line, above: list[Column]) -> bool:
+    """A row whose only number is its viscosity must be an error, and not join the header."""
+    numbered = [column.role for i, column in enumerate(above) if is_number(line.cell(i))]
+    if len(numbered) != 1 or numbered[0] not in VISCOSITIES or is_heading(line, above):
+        return False
+    if any(parse_unit(shown(cell)) for cell in line.filled):
+        return False
+    has_temperatures = any(column.role == "T" for column in above)
+    return len(line.filled) == len(above) > 1 or has_temperatures
 
 
 def _heads_columns(line: Line, waiting: list[Line]) -> bool:

@@ -64,8 +64,13 @@ def _one_liquid(
     """Unless there are signs of a composition that was not understood."""
     first = pieces[0]
     has_vague_column = any(column.fraction for column in first.columns)
-    if has_vague_column or _stated_count(stated, options) or _differ_at_one_state(pieces):
+    if has_vague_column or _stated_count(stated, options):
         raise _no_composition(first.columns)
+    if _differ_at_one_state(pieces):
+        raise InputError(
+            f"{_no_composition(first.columns)} If it is one liquid, check the temperatures: rows "
+            "that share one, or leave it blank, differ too much to be replicates."
+        )
     name = " + ".join(first.caption.names) or first.caption.series or UNNAMED
     unread = [column for column in first.columns if column.header and not column.role]
     if unread or len(first.caption.names) > 1:

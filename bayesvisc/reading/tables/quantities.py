@@ -1,5 +1,6 @@
 """One column's cells become numbers in standard units, or an error that names the row."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,6 +72,7 @@ class Reader:
         """Values in standard units, relative uncertainties, and the printed numbers' factor."""
         printed, spreads, found = self.printed(column)
         if column.base:
+            self._refuse_brackets(column)
             spreads = spreads * np.abs(printed) * np.log(column.base)
             with np.errstate(over="ignore"):
                 printed = column.base**printed
@@ -93,6 +95,12 @@ class Reader:
             )
         self._describe(column, factor, unit.offset)
         return values, spreads, factor
+
+    def _refuse_brackets(self, column: Column) -> None:
+        """For a column that may be negative, which a spreadsheet can show as (0.012)."""
+        for row in self.rows:
+            if re.fullmatch(r"\([0-9., ]+\)", shown(row.line.cell(column.position))):
+                raise self.refuse(row, column, "whose brackets may stand for a minus sign")
 
     def in_saybolt_seconds(self, column: Column) -> np.ndarray:
         """1 for each cell that is, which `quantity` leaves in seconds."""

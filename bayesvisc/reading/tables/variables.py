@@ -12,7 +12,7 @@ from bayesvisc.reading.headers.columns import VISCOSITIES, Column
 from bayesvisc.reading.options import Options
 from bayesvisc.reading.tables.layout import Block, Row
 from bayesvisc.reading.tables.records import Records
-from bayesvisc.reading.text.numerals import Cell, numeral, shown
+from bayesvisc.reading.text.numerals import spelling_of
 
 # These tell measurements apart, or follow from them, and do not change the liquid.
 BYSTANDER = re.compile(
@@ -26,14 +26,6 @@ EXPLAINED = 0.5  # of the spread is the most that may be left, once the column i
 SHOWN_VALUES = 4
 
 
-def _value(cell: Cell) -> str:
-    """One spelling for each number."""
-    number = numeral(cell) if isinstance(cell, str) else None
-    if number and not number.unit and not number.footnote:
-        return shown(number.value("," if "," in number.digits else "."))
-    return shown(cell).strip().lower()
-
-
 def picked(rows: list[Row], block: Block, options: Options, account: Account) -> list[Row]:
     """The rows that have the values which `where` asks for."""
     headed = {plain(column.header).lower(): column for column in block.columns if column.header}
@@ -41,10 +33,11 @@ def picked(rows: list[Row], block: Block, options: Options, account: Account) ->
         column = headed.get(plain(header).lower())
         if column is None:
             raise unknown("column for where=,", header, [c.header for c in headed.values()])
-        values = [_value(row.line.cell(column.position)) for row in rows]
-        others = [row for row, value in zip(rows, values, strict=True) if value != _value(wanted)]
-        account.leave_out((row.number for row in others), f"{header} is not {wanted}")
-        rows = [row for row, value in zip(rows, values, strict=True) if value == _value(wanted)]
+        value = spelling_of(wanted)
+        kept = {row.number for row in rows if spelling_of(row.line.cell(column.position)) == value}
+        others = (row.number for row in rows if row.number not in kept)
+        account.leave_out(others, f"{header} is not {wanted}")
+        rows = [row for row in rows if row.number in kept]
     return rows
 
 
@@ -74,7 +67,7 @@ def refuse_hidden_variables(records: Records, unread: list[Column]) -> None:
     state.append(np.array(records.origins))
     logarithm = pd.Series(np.log(records.values[name]))
     for column in suspects:
-        values = pd.Series([_value(row.line.cell(column.position)) for row in records.rows])
+        values = pd.Series([spelling_of(row.line.cell(column.position)) for row in records.rows])
         if _explains(values, state, logarithm):
             some = ", ".join(values.unique()[:SHOWN_VALUES])[:80]
             raise InputError(

@@ -144,3 +144,11 @@ def is_missing(cell: Cell) -> bool:
 
 def shown(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.12g}"
+
+
+def spelling_of(cell: Cell) -> str:
+    """One spelling for each number or word."""
+    number = numeral(cell) if isinstance(cell, str) else None
+    if number and not number.unit and not number.footnote:
+        return shown(number.value("," if "," in number.digits else "."))
+    return plain(shown(cell)).lower()

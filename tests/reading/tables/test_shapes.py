@@ -282,3 +282,35 @@ def test_a_table_with_no_composition_is_one_liquid():
 def test_a_composition_that_was_not_understood_is_not_one_liquid(text):
     with pytest.raises(bv.InputError):
         read(text)
+
+
+def test_a_grids_temperatures_may_stand_anywhere_beside_other_columns():
+    data = read("eta [cP], wt% 1\n100%,0%,T/K,remarks\n4,1,300,clear\n3,0.8,310,")
+    assert rows(data, "w1", "T [K]", "eta [mPa s]")[:, 2].tolist() == [1, 0.8, 4, 3]
+
+
+def test_long_form_knows_a_state_by_its_numbers_and_not_their_spelling():
+    lines = ["0.20,300,viscosity,2,cP", "0.2,300.0,density,800,kg/m3", "0.7,300,viscosity,3,cP"]
+    assert len(read("\n".join(["x1,T/K,property,value,unit", *lines]))) == 2
+
+
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [("Kinematic Viscosity (C St)", "nu"), ("viscosity c st", "nu"), ("viscosity, c P", "eta")],
+)
+def test_a_space_after_a_prefix_does_not_drop_it(header, name):
+    assert read(f"T/K;{header}\n300;40\n320;20").column(name).tolist() == [40, 20]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x1,T/K,ln(η/cP)\n0,300,(0.12)\n1,300,0.3", "minus sign"),
+        ("T/K,nu/cSt\n3OO,404\n330,132\n370,28", "3OO"),
+        ("T/K,nu/cSt\n,404\n330,132\n370,28", "has no temperature"),
+        ("T/K,nu/cSt\n300,404\n,132\n370,28", "check the temperatures"),
+    ],
+)
+def test_a_faulty_cell_is_named(text, message):
+    with pytest.raises(bv.InputError, match=message):
+        read(text)

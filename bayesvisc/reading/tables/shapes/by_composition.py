@@ -10,7 +10,7 @@ from bayesvisc.reading.account import Account
 from bayesvisc.reading.headers.columns import parse_header
 from bayesvisc.reading.headers.fractions import Fraction, parse_fraction
 from bayesvisc.reading.text.grid import Line
-from bayesvisc.reading.text.numerals import is_number, shown
+from bayesvisc.reading.text.numerals import Cell, is_number, shown
 
 SYMBOLS = {"x": "x", "w": "w", "phi": "φ"}
 AMOUNT = re.compile(r"([0-9]*[.,]?[0-9]+(?:e[-+][0-9]+)?) ?(%.*|[a-z]+\.? ?%.*)?", re.I)
@@ -23,21 +23,25 @@ PHRASE = re.compile(
 CORNER = re.compile(r" ?(?:\\|\||/(?= ?(?:[xwφ]_?[12]|wt|mol|vol|mass))) ?", re.I)
 
 
-def _corner(line: Line) -> tuple[str, str]:
+def _corner(cell: Cell) -> tuple[str, str] | None:
     """The header of the temperatures, and what else that cell says, as in "T/K \\ x1"."""
-    parts = CORNER.split(shown(line.cell(0)), maxsplit=1)
+    parts = CORNER.split(shown(cell), maxsplit=1)
     parts.sort(key=lambda part: parse_header(part).role != "T")
-    return parts[0], "".join(parts[1:])
+    return (parts[0], "".join(parts[1:])) if parse_header(parts[0]).role == "T" else None
 
 
-def _amounts(line: Line, below: Line) -> list[tuple[float, str]]:
-    """The number and the words of each header, if this is the head of such a grid."""
-    if len(line.filled) < 3 or parse_header(_corner(line)[0]).role != "T":
-        return []
-    matches = [AMOUNT.fullmatch(plain(shown(cell))) for cell in line.filled[1:]]
-    found = [(float(match[1].replace(",", ".")), match[2] or "") for match in matches if match]
-    sound = len(found) == len(matches) and all(number <= 100 for number, _ in found)
-    return found if sound and is_number(below.cell(0)) and below.numbers > 1 else []
+def _amounts(line: Line, below: Line) -> dict[int, tuple[float, str]]:
+    """By position, the number and the words of each header, if this is the head of such a grid."""
+    if not 2 < len(line.filled) > line.numbers or below.numbers < 2:
+        return {}
+    matches = {i: AMOUNT.fullmatch(plain(shown(cell))) for i, cell in enumerate(line.cells)}
+    found = {i: (float(m[1].replace(",", ".")), m[2] or "") for i, m in matches.items() if m}
+    if len(found) < 2 or any(number > 100 for number, _ in found.values()):
+        return {}
+    others = [i for i, cell in enumerate(line.cells) if i not in found]
+    named = [i for i in others if _corner(line.cells[i]) or parse_header(shown(line.cells[i])).role]
+    by_temperature = len(named) == 1 and _corner(line.cells[named[0]])
+    return found if by_temperature and is_number(below.cell(named[0])) else {}
 
 
 def _stated(texts: list[str]) -> Fraction | None:
@@ -57,20 +61,20 @@ def _header(number: float, fraction: Fraction, percent: bool) -> str:
     )
 
 
-def _spelled(line: Line, amounts: list[tuple[float, str]], above: list[Line]) -> Line:
-    temperature, rest = _corner(line)
-    words = [text for _, text in amounts]
+def _spelled(line: Line, amounts: dict[int, tuple[float, str]], above: list[Line]) -> Line:
+    corners = {i: corner for i, cell in enumerate(line.cells) if (corner := _corner(cell))}
+    ((place, (temperature, rest)),) = corners.items()
+    words = [text for _, text in amounts.values()]
     fraction = _stated([*words, rest, *(other.text for other in reversed(above))])
     if fraction is None or not fraction.basis:
         raise InputError(
             f"Line {line.number} has a column for each composition, but does not say whether by "
             "mole, mass or volume. Say it above the table, as in 'mass % of ethanol'."
         )
-    numbers = [number for number, _ in amounts]
-    percent = any(words) or fraction.percent or max(numbers) > 1
-    headers = iter(_header(number, fraction, percent) for number in numbers)
-    cells = [next(headers) if cell != "" else "" for cell in line.cells[1:]]
-    return replace(line, cells=[temperature, *cells], raw="")
+    percent = any(words) or fraction.percent or max(amounts.values())[0] > 1
+    headers = {i: _header(number, fraction, percent) for i, (number, _) in amounts.items()}
+    headers[place] = temperature
+    return replace(line, cells=[headers.get(i, cell) for i, cell in enumerate(line.cells)], raw="")
 
 
 def _only_names_the_fraction(line: Line) -> bool:

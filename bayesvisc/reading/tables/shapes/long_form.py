@@ -10,7 +10,7 @@ from bayesvisc.errors import InputError
 from bayesvisc.reading.account import Account
 from bayesvisc.reading.headers.columns import VISCOSITIES, parse_header
 from bayesvisc.reading.text.grid import Line
-from bayesvisc.reading.text.numerals import Cell, is_missing, shown
+from bayesvisc.reading.text.numerals import Cell, is_missing, shown, spelling_of
 
 _KIND = r"property|prop|quantity|variable|parameter|measure(ment|and)?|attribute|eigenschaft|größe"
 _OF = rf"(({_KIND}|measured|numeric|value|result)[ _.]?)?"
@@ -30,7 +30,7 @@ class _Form:
     uncertainty: int | None
 
     def header_of(self, row: Line) -> str:
-        name = shown(row.cell(self.name))
+        name = plain(shown(row.cell(self.name)))
         unit = "" if self.unit is None else row.cell(self.unit)
         return name if is_missing(unit) or shown(unit) == "1" else f"{name} [{shown(unit)}]"
 
@@ -77,8 +77,8 @@ def _gathered(rows: list[Line], state: list[int], form: _Form) -> list[dict[str,
     at_state: dict[tuple[Cell, ...], list[dict[str, Line]]] = defaultdict(list)
     filled: dict[tuple[Cell, ...], int] = defaultdict(int)
     for row in rows:
-        key = tuple(row.cell(position) for position in state)
-        turn = (*key, row.cell(form.name))
+        key = tuple(spelling_of(row.cell(position)) for position in state)
+        turn = (*key, spelling_of(row.cell(form.name)))
         if filled[turn] == len(at_state[key]):
             at_state[key].append({})
             measurements.append(at_state[key][-1])
