@@ -52,10 +52,11 @@ def ternary_comparison(ternary):
 def forget_equations():
     from bayesvisc.equations.registry import equations
 
+    built_in = {name: equation for name, equation in equations().items() if equation.built_in}
+
     def forget():
-        own = [name for name, equation in equations().items() if not equation.built_in]
-        for name in own:
-            del equations()[name]
+        equations().clear()
+        equations().update(built_in)
 
     yield forget
     forget()

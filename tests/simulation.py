@@ -43,6 +43,16 @@ def surface(compositions=9, temperatures=(290, 300, 310, 320)):
     return x.ravel(), T.ravel().astype(float)
 
 
+ONE_LIQUID_LAWS = ("andrade", "vft", "walther")
+
+
+def one_liquid():
+    T = np.linspace(280, 380, 11)
+    scatter = 0.002 * np.random.default_rng(0).standard_normal(11)
+    nu = np.exp(-2.5 + 800 / (T - 170) + scatter)
+    return bv.read(pd.DataFrame({"T [K]": T, "nu [mm2/s]": nu}), molar_masses=[300])
+
+
 def direct(data, model, **options):
     return bv.fit(data, model, **{"engine": "direct", "seed": 0} | options)
 

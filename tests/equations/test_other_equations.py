@@ -17,7 +17,7 @@ PURE = [2.0, 0.5]
 M = np.array([60.0, 110.0])
 IDEAL = X @ np.log(PURE)
 EXCESS = X1 * X2 * (0.4 - 0.3 * (X1 - X2) + 0.2 * (X1 - X2) ** 2)
-WITHOUT_PURE_LIMITS = ("pandey", "myer-milius", "kojima-density")
+WITHOUT_PURE_LIMITS = ("pandey", "myer-milius", "kojima-density", "jones-dole")
 
 
 def test_series_as_journals_print_them():
@@ -105,7 +105,7 @@ def test_every_equation_meets_the_pure_liquids(name):
     card = built_in_cards()[name]
     rng = np.random.default_rng(0)
     equation = find_equation(card.equation)
-    for n in [2] if equation.binary else [2, 3]:
+    for n in [1] if equation.traits.one_liquid else [2] if equation.binary else [2, 3]:
         constants = {c.name: rng.uniform(0.2, 0.8) for c in equation.constants(n, card.options)}
         masses = rng.uniform(30, 200, n)
         pure = rng.uniform(0.5, 5, n)

@@ -13,7 +13,7 @@ from bayesvisc.model.pymc_model import build_model
 from bayesvisc.model.resolve import resolve
 from bayesvisc.model.target import Target
 from tests.model.test_cards import PRIORS
-from tests.simulation import direct
+from tests.simulation import ONE_LIQUID_LAWS, direct, one_liquid
 
 pytestmark = pytest.mark.usefixtures("no_refits")
 UNCOMPILED = pytensor.compile.mode.Mode("py", None)
@@ -53,8 +53,8 @@ def three_isotherms():
 
 @pytest.mark.parametrize("name", built_in_cards())
 def test_every_card(three_isotherms, name):
-    recipe = resolve(built_in_cards()[name], three_isotherms, outliers=[4])
-    target = Target(recipe, three_isotherms)
+    data = one_liquid() if name in ONE_LIQUID_LAWS else three_isotherms
+    target = Target(resolve(built_in_cards()[name], data, outliers=[4]), data)
     assert_agrees(target, near_the_prior(target))
 
 

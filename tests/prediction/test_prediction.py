@@ -148,15 +148,18 @@ def test_an_oil_between_two_distant_temperatures():
 
     w, T = surface(5, [313.15, 373.15])
     frame = simulated(w, walther(w, T), T).to_frame()
-    oil = bv.read(frame.rename(columns={"x1": "w1", "x2": "w2"}))
-    with pytest.warns(bv.BayesviscWarning, match="walther"):
-        result = bv.compare(oil, engine="direct", seed=0, draws=1000)
+    with pytest.warns(bv.BayesviscWarning, match="ASTM D341"):
+        oil = bv.read(frame.rename(columns={"x1": "w1", "x2": "w2"}))
+    result = bv.compare(oil, engine="direct", seed=0, draws=1000)
     table = result.predict(w=[0, 0.5], T=343.15)
     truth = walther(np.array([0, 0.5]), 343.15)
     assert "refutas" in result.fits
     assert covered(table, truth).all()
+    np.testing.assert_allclose(table["median"], truth, rtol=0.01)
     told = direct(oil, "refutas", temperature_law="walther").predict(w=[0, 0.5], T=343.15)
     np.testing.assert_allclose(told["median"], truth, rtol=0.01)
+    with pytest.warns(bv.BayesviscWarning, match="leave the curve between them open"):
+        direct(oil, "refutas", temperature_law="andrade")
 
 
 def test_one_isotherm_carried_to_another_by_its_pure_liquids(aqueous):

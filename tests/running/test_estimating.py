@@ -181,7 +181,7 @@ def test_a_stored_estimate_needs_nothing_that_was_learned(guess, tmp_path, monke
         (["ethanol", "water"], {"knowledge": "none"}, "other-pairs"),
         (["ethanol", "water"], {"sheet": 1}, "goes with a table"),
         ("cyclohexane-heptane", {"pure": [1, 1]}, "pure_viscosities="),
-        (io.StringIO("w1,T [K],nu [mm2/s]\n0,313,32\n1,313,460\n"), {}, "use `compare`"),
+        (io.StringIO("w1,T [K],eta [mPa s]\n0,313,32\n1,313,460\n"), {}, "use `compare`"),
     ],
 )
 def test_mistakes_get_their_remedy(liquids, options, words):

@@ -61,6 +61,8 @@ def _temperatures(result: Predictor) -> np.ndarray:
     if isinstance(result, Isotherms) or (recipe.n_components > 2 and not recipe.oils):
         return knots
     step = LONGEST_STEP * (3 if recipe.follows_pressure and recipe.n_components > 1 else 1)
+    if recipe.oils:  # they bend more
+        step /= 2
     least = 2 if len(knots) < 5 and not recipe.follows_pressure else 1
     spans = [np.linspace(a, b, max(ceil((b - a) / step), least) + 1) for a, b in pairwise(knots)]
     return np.unique(np.concatenate([knots, *spans]))

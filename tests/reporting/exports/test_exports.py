@@ -11,7 +11,7 @@ from bayesvisc.model.cards import built_in_cards
 from bayesvisc.prediction.forecast import curve_draws
 from bayesvisc.prediction.states import States
 from bayesvisc.reporting.exports.formulas import inputs, typical_vector
-from tests.simulation import cubic, direct, simulated, surface
+from tests.simulation import ONE_LIQUID_LAWS, cubic, direct, one_liquid, simulated, surface
 
 pytestmark = pytest.mark.usefixtures("no_refits")
 SHEET_FUNCTIONS = {"EXP": math.exp, "LN": math.log, "SQRT": math.sqrt, "ABS": abs}
@@ -61,8 +61,9 @@ def assert_exports_are_the_curve(fit):
 
 
 @pytest.mark.parametrize("model", [name for name in built_in_cards() if name not in NEEDING_MORE])
-def test_every_equation_on_one_isotherm(model):
-    fit = direct("dioxane-cyclohexane-20C", model, draws=400, noise="normal")
+def test_every_equation_on_one_isotherm_or_one_liquid(model):
+    data = one_liquid() if model in ONE_LIQUID_LAWS else "dioxane-cyclohexane-20C"
+    fit = direct(data, model, draws=400, noise="normal")
     assert_exports_are_the_curve(fit)
 
 

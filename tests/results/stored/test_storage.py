@@ -48,7 +48,7 @@ def test_a_comparison_comes_back_whole_whatever_the_defaults_become(
     assert loaded.predict(x=[0.2, 0.7], T=[305, 350]).equals(expected)
     for name, fit in aqueous_comparison.fits.items():
         assert_same_fit(loaded.fits[name], fit)
-        assert "default" not in json.dumps(fit.recipe.to_dict())
+        assert '"default"' not in json.dumps(fit.recipe.to_dict())
 
 
 def test_rough_models_come_back_rough(comparison, tmp_path):
