@@ -1,8 +1,9 @@
 """Learns the priors for oils from the nearest real data.
 
-    python -m benchmarks.learn_oils ../shared [--write]
+    python -m benchmarks.learn_oils FOLDER [--write]
 
-It prints how often the 90 % interval of an unmeasured blend holds, with the pairs in folds.
+FOLDER holds `pairs/` and `thermoml/`. It prints how often the 90 % interval of an unmeasured blend
+holds, with the pairs in folds.
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Scores predictions under pressure on held-out rows of ThermoML files, beside polynomials.
 
-    python -m benchmarks.pressure ../shared/thermoml [--every N] [--workers N]
+    python -m benchmarks.pressure FOLDER [--every N] [--workers N]
 
 `blends` hides every second blend, and `top` the top quarter of the pressure range.
 """

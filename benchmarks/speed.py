@@ -1,6 +1,6 @@
 """Measure speed and memory, beside plain PyMC, nutpie, emcee and lmfit in the same run.
 
-    python -m benchmarks.speed [usual] [rows] [surfaces] [batch] [fits] [--folder FOLDER]
+    python -m benchmarks.speed [usual] [rows] [surfaces] [pressure] [batch] [fits] [--folder FOLDER]
 
 Times are end to end in a warm process. Ours include the evidence and leave-one-out. `usual` takes
 bundled data, and with a FOLDER of ThermoML files every twelfth of its binaries on three or more
@@ -103,6 +103,20 @@ def simulated(rows: int, temperatures: int, seed: int = 0) -> pd.DataFrame:
     return pd.DataFrame({"x1": x, "T [K]": T, "eta [mPa s]": np.exp(logarithm + noise)})
 
 
+def under_pressure() -> pd.DataFrame:
+    """Six blends at five temperatures and ten pressures."""
+    surface = simulated(30, 5)
+    tables = []
+    for p in np.linspace(0.1, 200, 10):
+        rise = (1 + p / 200) ** (2 + surface["x1"])
+        noise = np.exp(0.003 * np.random.default_rng(len(tables)).standard_normal(len(surface)))
+        compressed = {"p [MPa]": p, "eta [mPa s]": surface["eta [mPa s]"] * rise * noise}
+        tables.append(surface.assign(**compressed))
+    bv.compare(DATA, seed=0, progress=False)
+    data = bv.read(pd.concat(tables, ignore_index=True), pressures="all", **LIQUIDS)
+    return pd.DataFrame([_one_plain_fit(), _both_engines(data)])
+
+
 def _peak_megabytes(who: int = resource.RUSAGE_SELF) -> float:
     per_megabyte = 1e6 if sys.platform == "darwin" else 1e3
     return resource.getrusage(who).ru_maxrss / per_megabyte
@@ -157,6 +171,7 @@ def main() -> None:
         "surfaces": partial(many_rows, 5),
         "batch": batch,
         "usual": partial(usual, options.folder),
+        "pressure": under_pressure,
         "fits": fits,
     }
     if unknown := set(options.parts) - set(parts):

@@ -12,6 +12,7 @@ from bayesvisc.cli.values import every_combination, is_range, numbers, pressures
 from bayesvisc.data.conditions import BASES
 from bayesvisc.errors import InputError, unknown, warn
 from bayesvisc.prediction.predictor import unit_of
+from bayesvisc.reading.components import placeholder
 from bayesvisc.results import display
 
 MOST_GRADED = 25  # blends
@@ -39,8 +40,10 @@ def asked_unit(args: argparse.Namespace, result: Any) -> str:
 
 
 def legend(unit: str, result: Any) -> str:
-    first = "" if result.data.one_liquid else f" Component 1 is {result.data.components[0].name}."
-    return f"Viscosities are in {unit}.{first}"
+    first = result.data.components[0].name
+    if result.data.one_liquid or first == placeholder(0):
+        return f"Viscosities are in {unit}."
+    return f"Viscosities are in {unit}. Component 1 is {first}."
 
 
 def grades_of(args: argparse.Namespace, result: Any, table: pd.DataFrame) -> pd.DataFrame | None:

@@ -26,8 +26,8 @@ LEGEND = (
     "which favours the flexible model."
 )
 ROUGH_LEGEND = (
-    "A rough model is far behind or slow to fit, and was spared some work; `fit` gives its exact "
-    "figures."
+    "A rough model is far behind or slow to fit, and was spared some work, so its elpd may be "
+    "too high; `fit` gives its exact figures."
 )
 
 
