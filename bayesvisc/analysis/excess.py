@@ -70,7 +70,7 @@ class Excesses:
         u_density = _checked("u_density", u_density, 100, "in kg/m³")
         relative = data.uncertainty if u_viscosity is None else np.full(len(data), u_viscosity)
         whence = "as stated"
-        if np.isnan(relative[np.isfinite(data.column(data.quantity))]).any():
+        if np.isnan(relative[data.has_viscosity]).any():
             relative = np.where(np.isnan(relative), survey(data).scatter.likely, relative)
             whence = "from its scatter about a smooth curve where none is stated"
         per_cent = 100 * np.nanmedian(relative)

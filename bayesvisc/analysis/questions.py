@@ -74,10 +74,8 @@ def _grade(name: str, T: Any, quantity: str | None) -> tuple[float, float, str]:
     """The viscosity, temperature and quantity that a grade stands for."""
     viscosity = grade_viscosity(name)
     asked = [parse_temperature(one) for one in np.ravel(GRADING_TEMPERATURE if T is None else T)]
-    if not np.allclose(asked, GRADING_TEMPERATURE, atol=SAME_ISOTHERM) or quantity not in (
-        None,
-        "nu",
-    ):
+    at_40_celsius = np.allclose(asked, GRADING_TEMPERATURE, atol=SAME_ISOTHERM)
+    if not at_40_celsius or quantity not in (None, "nu"):
         raise InputError(f"{name} is a kinematic viscosity at 40 °C. Leave out T= and quantity=.")
     return viscosity, GRADING_TEMPERATURE, "nu"
 

@@ -175,9 +175,8 @@ def suggest(
         )
         warn([note])
     table = result.intervals(states.select(points))
-    if (
-        result.data.basis == "x" and result.shared.molar_masses and not result.data.one_liquid
-    ):  # what is weighed out
+    by_mole = result.data.basis == "x" and not result.data.one_liquid
+    if by_mole and result.shared.molar_masses:  # what is weighed out
         by_mass = states.conditions.select(points).to("w", result.shared.liquids)
         for i, w in enumerate(by_mass.fractions.T):
             table.insert(result.shared.n_components + i, f"w{i + 1}", w)

@@ -129,6 +129,11 @@ class Measurements:
             return False
         return bool(np.nanmin(self.column("nu")) > THINNEST_OIL)
 
+    @property
+    def fewest_rows(self) -> int:
+        """That can be fitted. An oil with one takes a typical slope."""
+        return 1 if self.one_liquid and self.of_oils else 2
+
     def column(self, name: str) -> np.ndarray:
         return self.properties.get(name, np.full(len(self), np.nan))
 

@@ -73,6 +73,8 @@ def volume_error(density: DensitySurface | None, masses: Sequence[float] | None)
 def _follows_the_trade(card: Card, data: Dataset) -> bool:
     """Whether oils get their own rules. A card that sets a variable which those lack, or to which
     they give another meaning, keeps the usual ones."""
+    if not data.of_oils:
+        return False
     n = len(data.components)
     pure = [f"{quantity}{i + 1}" for quantity in NAMES for i in range(n)]
     own = {latent_name(name, role) for name in pure for role in (SLOPE, BEND, DRIFT)}
@@ -80,7 +82,7 @@ def _follows_the_trade(card: Card, data: Dataset) -> bool:
     if card.equation_for_oils:
         constants = find_equation(card.equation).constants(n, card.options)
         own |= {constant.name for constant in constants if constant.warps}
-    return data.of_oils and not any(map(card.sets, own))
+    return not any(map(card.sets, own))
 
 
 def _equation_for(card: Card, data: Dataset) -> Equation:
@@ -126,7 +128,7 @@ def resolve(
 ) -> Recipe:
     """Raises UnsuitedModel, with the reason, where the model does not suit the data."""
     equation = _equation_for(card, data)
-    if len(scored_rows(data)) < (1 if data.of_oils and data.one_liquid else 2):
+    if len(scored_rows(data)) < data.fewest_rows:
         raise InputError(
             "Fewer than two rows have a viscosity. Add rows, or give pure_viscosities=."
         )

@@ -24,7 +24,7 @@ MEASURED_WORDS = {"u": "the speed of sound (u [m/s])", "rho": "the density (rho 
 
 
 def measured_temperatures(data: Dataset) -> np.ndarray:
-    return np.unique(data.isotherm[np.isfinite(data.column(data.quantity))])
+    return np.unique(data.isotherm[data.has_viscosity])
 
 
 @lru_cache(maxsize=4)

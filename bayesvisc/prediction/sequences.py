@@ -21,14 +21,14 @@ class Stream(IntEnum):
     COMPRESSION = 19
 
 
-def uniform(count: int, stream: Stream) -> np.ndarray:
-    """Shaped (draw, 1)."""
-    return (np.arange(1, count + 1)[:, None] * np.sqrt(stream.value)) % 1
+def uniform(count: int, prime: int) -> np.ndarray:
+    """Shaped (draw, 1). A Stream is such a prime."""
+    return (np.arange(1, count + 1)[:, None] * np.sqrt(prime)) % 1
 
 
 def slope_deviates(count: int, liquid: int) -> np.ndarray:
     """Standard normal, shaped (draw, 1), and independent from one liquid to the next."""
-    return ndtri((np.arange(1, count + 1)[:, None] * np.sqrt(LIQUID_PRIMES[liquid])) % 1)
+    return ndtri(uniform(count, LIQUID_PRIMES[liquid]))
 
 
 def heavy_tailed(count: int, stream: Stream) -> np.ndarray:

@@ -62,7 +62,7 @@ def assemble(draft: Draft, options: Options) -> Dataset:
     data = _by_mole(data, account)
     if data.of_oils:
         _note_oils(data, account)
-    if len(data) < (1 if data.of_oils and data.one_liquid else 2):
+    if len(data) < data.fewest_rows:
         raise TooFewRows(f"The data have {len(data)} usable row, and at least 2 are needed.")
     _note_wide_isotherms(data, account)
     _note_origins(data, account)

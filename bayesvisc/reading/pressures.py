@@ -9,8 +9,10 @@ from bayesvisc.data.limits import AMBIENT_PRESSURE
 from bayesvisc.reading.account import Account
 from bayesvisc.reading.options import ALL_PRESSURES, Options
 
-HIGH = f"high pressure ({1000 * AMBIENT_PRESSURE:g} kPa or more)"
-KEEP_THEM = 'pressures="all" (--pressures all) keeps them'
+HIGH = (
+    f"high pressure ({1000 * AMBIENT_PRESSURE:g} kPa or more); "
+    'pressures="all" (--pressures all) keeps them'
+)
 
 
 def at_asked_pressures(data: Measurements, options: Options, account: Account) -> Measurements:
@@ -18,13 +20,13 @@ def at_asked_pressures(data: Measurements, options: Options, account: Account) -
     if options.pressures == ALL_PRESSURES:
         return replace(data, pressure=data.conditions.pressures)
     if not data.ambient.all() and (data.ambient & data.has_viscosity).sum() < 2:
-        note_whole(data, account)
+        _note_whole(data, account)
         return data
-    account.leave_out(data.row[~data.ambient].tolist(), f"{HIGH}; {KEEP_THEM}")
+    account.leave_out(data.row[~data.ambient].tolist(), HIGH)
     return replace(data.select(data.ambient), pressure=None)
 
 
-def note_whole(data: Measurements, account: Account) -> None:
+def _note_whole(data: Measurements, account: Account) -> None:
     """For rows that are kept unasked."""
     low, high = np.array(data.pressure_range)[[0, -1]]
     if data.several_pressures:

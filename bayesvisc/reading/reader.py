@@ -202,11 +202,9 @@ def _drafts(source: Source, options: Options, one: bool = True) -> list[Draft]:
         _refuse(options, (*TABLE_ONLY, "sheet"), "a Dataset")
         account = Account.resumed(source)
         data = without_excluded(source, options, account)
-        return [
-            Draft(
-                at_asked_pressures(data, options, account) if options.pressures else data, account
-            )
-        ]
+        if options.pressures:
+            data = at_asked_pressures(data, options, account)
+        return [Draft(data, account)]
     content = source if isinstance(source, pd.DataFrame) else load(source)
     if isinstance(content, bytes) and is_workbook(content):
         return _picked(_sheets(content, options), options)

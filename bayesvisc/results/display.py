@@ -161,6 +161,15 @@ def conditions(fit: FitRecord) -> str:
     return f"Constants at {which}{fit.recipe.reference:g} K{pressure}.{fixed}"
 
 
+def with_interval(lower: float, median: float, upper: float, error: float, unit: str = "") -> str:
+    """
+    >>> with_interval(0.0441, 0.0662, 0.0873, 0.043, " L/mol")
+    '0.066 L/mol (0.044 to 0.087)'
+    """
+    low, middle, high = (rounded(value, error) for value in (lower, median, upper))
+    return f"{middle}{unit} ({low} to {high})"
+
+
 def grades_table(grades: pd.DataFrame) -> pd.DataFrame:
     """What `oil_grades` gives, rounded."""
     rows = []
@@ -169,8 +178,9 @@ def grades_table(grades: pd.DataFrame) -> pd.DataFrame:
         for name, header in GRADE_HEADERS.items():
             lower, median, upper = row[[f"{name}_lower", name, f"{name}_upper"]]
             error = max(upper - lower, 10.0 if name == "VI" else 0.01 * median)
-            low, middle, high = (rounded(value, error) for value in (lower, median, upper))
-            cells[header] = f"{middle} ({low} to {high})" if isfinite(median) else BLANK
+            cells[header] = (
+                with_interval(lower, median, upper, error) if isfinite(median) else BLANK
+            )
         cells["nearest grade"] = f"VG {row['ISO_VG']:.0f}" if isfinite(row["ISO_VG"]) else BLANK
         cells["chance of meeting it"] = number(row["probability"], ".2f")
         rows.append(cells)

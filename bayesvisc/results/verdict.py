@@ -14,7 +14,7 @@ from bayesvisc.model.twins import curve_family
 from bayesvisc.notes import Kind, Note
 from bayesvisc.odds import CLEAR_LEAD, bayes_factor
 from bayesvisc.results.checks import UNLIKELY
-from bayesvisc.results.display import measurements, percent, rounded
+from bayesvisc.results.display import measurements, percent, with_interval
 from bayesvisc.results.parameters import on_isotherms
 from bayesvisc.results.ranking import Fits, trusted_elpd
 from bayesvisc.results.record import FitRecord
@@ -183,8 +183,8 @@ def _b_coefficient(fit: FitRecord) -> str:
     values = []
     for name, (constant, T) in listed.items():
         lower, median, upper = np.quantile(fit.parameters.draws[name], [0.05, 0.5, 0.95])
-        low, middle, high = (rounded(value, upper - lower) for value in (lower, median, upper))
-        values.append(f"{constant.name} = {middle} {constant.unit} ({low} to {high}) at {T:g} K")
+        shown = with_interval(lower, median, upper, upper - lower, f" {constant.unit}")
+        values.append(f"{constant.name} = {shown} at {T:g} K")
     return f"{fit.recipe.title}, with 90 % intervals: {'; '.join(values)}." if values else ""
 
 

@@ -37,7 +37,6 @@ from bayesvisc.version import __version__
 
 ROOM = 298.15  # K
 TERNARY = 1.0
-NO_PURE = "pure= goes with names. With a table, give pure_viscosities=."
 IGNORED_BLENDS = (
     "The data's {count} blends are not used: an estimate takes only the pure liquids. `compare` "
     "uses both the blends and the molecules."
@@ -119,9 +118,7 @@ def _with_molecule(component: Component) -> Component:
     return replace(component, smiles=smiles, molar_mass=molar_mass)
 
 
-def _tabulated(data: Dataset, T: Any, pure: Any) -> _Request:
-    if pure is not None:
-        raise InputError(NO_PURE)
+def _tabulated(data: Dataset, T: Any) -> _Request:
     if data.one_liquid:
         raise InputError("The table is of one liquid, so there is no blend. Use `compare`.")
     if not data.ambient.all():
@@ -133,7 +130,7 @@ def _tabulated(data: Dataset, T: Any, pure: Any) -> _Request:
     is_pure = data.fractions.max(axis=1) == 1
     if not is_pure.all():
         notes.append(Note(Kind.ASSUMPTION, IGNORED_BLENDS.format(count=(~is_pure).sum())))
-    usable = is_pure & np.isfinite(data.column(data.quantity))
+    usable = is_pure & data.has_viscosity
     own = replace(data.select(usable), components=components, basis="x") if usable.any() else None
     shown = knots(measured) if T is None else [reference]
     return _Request(components, shown, reference, own, notes)
@@ -218,10 +215,8 @@ def _estimated(request: _Request, knowledge: str) -> Estimate:
     return Estimate(data, recipe, expectation, texts(notes), __version__, notes)
 
 
-def _of_oils(data: Dataset, T: Any, pure: Any) -> Fit:
+def _of_oils(data: Dataset, T: Any) -> Fit:
     """The flexible model of oils, which with no blend is ASTM D7152 and its learned error."""
-    if pure is not None:
-        raise InputError(NO_PURE)
     measured = measured_temperatures(data)
     usual = measured[0] if len(measured) == 1 else GRADING_TEMPERATURE
     asked = float(usual) if T is None else _temperature(T)
@@ -255,9 +250,11 @@ def estimate(
         raise unknown("knowledge for an estimate,", knowledge, (ALL_PAIRS, OTHER_PAIRS))
     if not isinstance(liquids, list | tuple | np.ndarray):
         data = read(liquids, **read_options)
+        if pure is not None:
+            raise InputError("pure= goes with names. With a table, give pure_viscosities=.")
         if data.of_oils:
-            return _of_oils(data, T, pure)
-        result = _estimated(_tabulated(data, T, pure), knowledge)
+            return _of_oils(data, T)
+        result = _estimated(_tabulated(data, T), knowledge)
         warn(note.text for note in result.notes if note not in data.notes)
         return result
     if read_options:

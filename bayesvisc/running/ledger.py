@@ -68,11 +68,12 @@ def _data_files(place: Path) -> Iterator[Path]:
 def find_sources(places: Iterable[PathLike], out: Path) -> list[Source]:
     """The files named and the data files below each folder named, but none of the batch's own."""
     seen = {(out / SUMMARY).resolve()}
+    records = (out / "records").resolve()
     sources: dict[str, Source] = {}
     for place in map(Path, places):
         for path in _data_files(place):
             real = path.resolve()
-            if real in seen or real.parent == (out / "records").resolve():
+            if real in seen or real.parent == records:
                 continue
             seen.add(real)
             label = Path(place.resolve().name, path.relative_to(place)).as_posix()
@@ -135,9 +136,9 @@ class Ledger:
         record = self._record(key)
         if record.get("fingerprint") != stamp:
             return None
-        intact = "result" not in record or digest(self._content(record["result"])) == record.get(
-            "hash"
-        )
+        if "result" not in record:
+            return record
+        intact = digest(self._content(record["result"])) == record.get("hash")
         return record if intact else None
 
     def _is_ours(self, name: str, earlier: Record) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from bayesvisc.data.oils import walther_index
 from bayesvisc.equations.constants import Array
 from bayesvisc.model.laws import pressure
-from bayesvisc.model.laws.temperature import vogel_temperature
+from bayesvisc.model.laws.temperature import KINEMATIC_LAWS, vogel_temperature
 from bayesvisc.model.recipe import BEND, SLOPE, Recipe, latent_name
 
 Values = Mapping[str, Array]
@@ -58,7 +58,7 @@ def _of_temperature(recipe: Recipe, values: Values, name: str, i: int) -> Iterat
     if recipe.law == "vft" and bend not in recipe.fixed:
         meaning = f"Vogel's temperature, at which liquid {i} would stop flowing"
         yield Reported(f"T_vogel_{i}", vogel, "K", meaning, f"C{i}")
-    if recipe.law in ("walther", "d341") and recipe.quantity == "nu" and not held:
+    if recipe.law in KINEMATIC_LAWS and recipe.quantity == "nu" and not held:
         nu, own_slope = np.broadcast_arrays(values[name], values[slope])
         yield from _walther(recipe, nu, own_slope, i)
 

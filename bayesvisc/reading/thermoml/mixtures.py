@@ -11,7 +11,7 @@ from bayesvisc.reading.account import Account
 from bayesvisc.reading.assembly import Draft, without_excluded
 from bayesvisc.reading.headers.columns import VISCOSITIES
 from bayesvisc.reading.options import ALL_PRESSURES, Options
-from bayesvisc.reading.pressures import HIGH, KEEP_THEM, at_asked_pressures
+from bayesvisc.reading.pressures import HIGH, at_asked_pressures
 from bayesvisc.reading.thermoml.compounds import Compounds
 from bayesvisc.reading.thermoml.document import citation, parse
 from bayesvisc.reading.thermoml.joining import Located, belonging, join, locate
@@ -59,7 +59,7 @@ def _ambient_only(located: Located) -> Located:
     point = located.point
     if point.unfit or point.pressure < AMBIENT_PRESSURE:
         return located
-    return located._replace(point=replace(point, unfit=f"{HIGH}; {KEEP_THEM}"))
+    return located._replace(point=replace(point, unfit=HIGH))
 
 
 def _too_few(located: list[Located], chosen: list[Keys]) -> bool:

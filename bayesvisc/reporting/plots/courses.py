@@ -9,7 +9,7 @@ from bayesvisc.data.conditions import Conditions, same_pressure
 from bayesvisc.errors import InputError
 from bayesvisc.prediction.predictor import Predictor
 from bayesvisc.reporting.plots import style
-from bayesvisc.reporting.plots.measurements import MARKER, fitted_rows, scatter
+from bayesvisc.reporting.plots.measurements import MARKER, fitted_rows, scatter, title_with_pressure
 
 STEPS = 40
 
@@ -93,7 +93,7 @@ def plot_temperature(result: Predictor, ax: Axes | None = None, level: float = 0
         line = Conditions(np.tile(blend, (STEPS, 1)), along, data.basis)
         _course(ax, result, along, line.at_pressure(pressures.min()), look["color"], level)
     if recipe.follows_pressure:
-        ax.set_title(f"at {pressures.min():.4g} MPa", fontsize="medium")
+        title_with_pressure(ax, pressures.min())
     style.legend(ax)
     style.logarithmic_if_wide(ax, measured[lowest])
     return style.label(ax, style.TEMPERATURE_LABEL, style.viscosity_label(data))

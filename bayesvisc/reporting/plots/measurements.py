@@ -90,7 +90,7 @@ def _on_isobar(result: Predictor, p: Any) -> tuple[np.ndarray, np.ndarray, float
     return rows[there], measured[there], p
 
 
-def _titled(ax: Axes, p: float | None) -> None:
+def title_with_pressure(ax: Axes, p: float | None) -> None:
     if p is not None:
         ax.set_title(f"at {p:.4g} MPa", fontsize="medium")
 
@@ -144,7 +144,7 @@ def plot_curves(
     _check(result, 2)
     rows, measured, p = _on_isobar(result, p)
     ax = style.axes(ax)
-    _titled(ax, p)
+    title_with_pressure(ax, p)
     data = result.data
     colours = scatter(ax, result, rows, data.fractions[rows, 0], measured)
     for T, colour in colours.items():
@@ -164,7 +164,7 @@ def plot_deviation(
     _check(result, 2)
     rows, measured, p = _on_isobar(result, p)
     ax = style.axes(ax)
-    _titled(ax, p)
+    title_with_pressure(ax, p)
     data = result.data
     fractions = data.fractions[rows]
     deviation = measured - (_pure_viscosities(result, rows, p) * fractions).sum(axis=1)
@@ -246,7 +246,7 @@ def plot_triangle(
     _check(result, 3)
     rows, measured, p = _on_isobar(result, p)
     ax = style.axes(ax)
-    _titled(ax, p)
+    title_with_pressure(ax, p)
     data = result.data
     if T is None:
         T = result.shared.reference
