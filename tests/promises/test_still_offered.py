@@ -1,4 +1,4 @@
-"""The names, parameters and flags in released.toml are all still offered. More may be added."""
+"""The names, parameters and flags in each released-*.toml are all still offered. More may be added."""
 
 import inspect
 import re
@@ -14,10 +14,22 @@ import pytest
 import bayesvisc as bv
 from bayesvisc.cli.main import main
 
-RELEASED = tomllib.loads(Path(__file__).with_name("released.toml").read_text(encoding="utf-8"))
-IMPORTS = [
-    (module, name) for module, names in RELEASED["modules"].items() for name in names.split()
+RELEASES = [
+    tomllib.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(Path(__file__).parent.glob("released-*.toml"))
 ]
+
+
+def promised(section):
+    entries = [entry for release in RELEASES for entry in release.get(section, {}).items()]
+    return list(dict.fromkeys((key, " ".join(text.split())) for key, text in entries))
+
+
+def each_word(section):
+    return sorted({(key, word) for key, words in promised(section) for word in words.split()})
+
+
+IMPORTS = each_word("modules")
 
 
 def is_required(parameter):
@@ -29,9 +41,9 @@ def positional(parameters):
     return [name for name, one in parameters.items() if one.kind <= one.POSITIONAL_OR_KEYWORD]
 
 
-@pytest.mark.parametrize("name", RELEASED["parameters"])
-def test_parameters_keep_their_names_order_and_kind(name):
-    as_released = eval(f"lambda {' '.join(RELEASED['parameters'][name].split())}: None")
+@pytest.mark.parametrize(("name", "parameters"), promised("parameters"))
+def test_parameters_keep_their_names_order_and_kind(name, parameters):
+    as_released = eval(f"lambda {parameters}: None")
     old = inspect.signature(as_released).parameters
     new = inspect.signature(attrgetter(name)(bv)).parameters
     kept = [(one.name, one.kind) for one in new.values() if one.name in old]
@@ -41,15 +53,20 @@ def test_parameters_keep_their_names_order_and_kind(name):
     assert required <= {one.name for one in old.values() if is_required(one)}
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_commands_keep_their_flags(command, capsys):
+@pytest.mark.parametrize(("owner", "name"), each_word("properties"))
+def test_classes_keep_their_properties(owner, name):
+    assert hasattr(getattr(bv, owner), name)
+
+
+@pytest.mark.parametrize(("command", "flags"), promised("flags"))
+def test_commands_keep_their_flags(command, flags, capsys):
     with pytest.raises(SystemExit) as ending:
         main([command, "--help"])
     assert ending.value.code == 0
     # Only the heads of the entries count, since the text beside them mentions flags too.
     heads = re.findall(r"^  (-\S+(?: \S+)*)", capsys.readouterr().out, re.M)
     offered = re.findall(r"--?[\w-]+", " ".join(heads))
-    assert set(RELEASED["flags"][command].split()) <= set(offered)
+    assert set(flags.split()) <= set(offered)
 
 
 @pytest.mark.parametrize(("module", "name"), IMPORTS)

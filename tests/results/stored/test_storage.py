@@ -75,23 +75,21 @@ def test_results_stored_by_earlier_versions_keep_opening(version, kind, tmp_path
     assert bv.report(result, tmp_path / "report.html").stat().st_size > 10_000
 
 
-def test_stored_isotherms_of_two_sources_keep_opening():
-    path = KEPT / "format-2-isotherms.nc"
-    expected = json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
-    result = bv.load(path)
+def test_stored_isotherms_keep_their_two_sources():
+    result = bv.load(KEPT / "format-2-isotherms.nc")
     assert len(result) == len(result.data.origins) == 2
-    predicted = result.predict(**expected["asked"])
-    for column, values in expected["answer"].items():
-        np.testing.assert_allclose(predicted[column], values, rtol=1e-9)
 
 
-@pytest.mark.parametrize("kind", ["pressure", "oils", "solution"])
-def test_stored_results_of_the_other_jobs_keep_opening(kind):
-    path = KEPT / f"format-2-{kind}.nc"
-    expected = json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
-    predicted = bv.load(path).predict(**expected["asked"])
-    for column, values in expected["answer"].items():
-        np.testing.assert_allclose(predicted[column], values, rtol=1e-9)
+@pytest.mark.parametrize("path", sorted(KEPT.glob("*.nc")), ids=lambda path: path.stem)
+def test_every_stored_kind_predicts_as_it_did_and_saves_again(path, tmp_path):
+    stored = json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
+    result = bv.load(path)
+    again = bv.load(result.save(tmp_path / "again.nc"))
+    assert repr(again) == repr(result)
+    for expected in stored if isinstance(stored, list) else [stored]:
+        for predicted in (one.predict(**expected["asked"]) for one in (result, again)):
+            for column, values in expected["answer"].items():
+                np.testing.assert_allclose(predicted[column], values, rtol=1e-9)
 
 
 def test_foreign_damaged_and_newer_files(cubic_fit, tmp_path):
