@@ -23,6 +23,10 @@ class UnsuitedModel(InputError):
     """
 
 
+class TooManyConstants(UnsuitedModel):
+    """For the number of liquids. A comparison's default set skips all such in one line."""
+
+
 class BayesviscWarning(UserWarning):
     """Something was assumed on the user's behalf, or a result is not to be trusted."""
 

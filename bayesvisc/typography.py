@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 SUB, SUPER = -1, 1
 GREEK = {"eta": "η", "nu": "ν", "rho": "ρ", "tau": "τ", "phi": "φ", "sigma": "σ"}
+GREEK |= {"delta": "δ"}
 GREEK |= {"alpha": "α", "beta": "β", "gamma": "γ"}
 PRIMES = {"prime": "′", "double_prime": "″"}
 SHIFTED = {

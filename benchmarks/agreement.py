@@ -62,7 +62,12 @@ def _case(name: str, model: str, draws: int) -> dict[str, object] | None:
         # A second seed shows how far sds differ by chance.
         again = bv.fit(name, model, engine="direct", seed=2, draws=draws)
     sound = not any("missed the sampling standard" in note for note in nuts.warnings)
-    row = {"data": name, "model": model, "isotherm": nuts.recipe.isothermal, "seconds": seconds}
+    row = {
+        "data": name,
+        "model": model,
+        "isotherm": "T" not in nuts.recipe.range.axes,
+        "seconds": seconds,
+    }
     row |= {"sound": sound, "jumped": 0, **nuts.diagnostics, "fell_back": direct.engine == "nuts"}
     return row | differences(direct, nuts) | {"sd_reseeded": differences(direct, again)["sd"]}
 

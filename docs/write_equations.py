@@ -5,9 +5,9 @@ from pathlib import Path
 import pandas as pd
 
 import bayesvisc as bv
+from bayesvisc.equations.constants import ONE_DIGIT
 from bayesvisc.equations.registry import equations
 from bayesvisc.model.cards import Card, built_in_cards
-from bayesvisc.model.suitability import MOST_COMPONENTS
 from bayesvisc.reporting.exports.tables import as_markdown
 
 PAGE = Path(__file__).with_name("equations.md")
@@ -36,7 +36,7 @@ def _when(card: Card) -> str:
 
 def _facts(name: str, needs: str) -> str:
     equation = equations()[name]
-    facts = ["Binaries only" if equation.binary else f"Up to {MOST_COMPONENTS} components"]
+    facts = ["Binaries only" if equation.binary else f"Up to {ONE_DIGIT} components"]
     if equation.traits.one_liquid:
         return "One liquid alone."
     if equation.empirical:

@@ -9,7 +9,7 @@ import pytest
 import bayesvisc as bv
 from bayesvisc.equations.registry import equations
 from bayesvisc.model.cards import built_in_cards
-from bayesvisc.model.laws.temperature import LAWS
+from bayesvisc.model.laws.temperature import laws
 
 PACKAGE = Path(bv.__file__).parent
 MOST_FILES = 16
@@ -63,7 +63,7 @@ def test_each_package_is_small_and_says_what_it_does():
 def test_no_code_outside_the_equations_knows_a_model_by_name():
     # "flexible" is also the stored name of a trait.
     names = {*built_in_cards(), *(name for name, e in equations().items() if e.built_in)}
-    names -= set(LAWS)  # a model of one liquid is named after its temperature law
+    names -= set(laws())  # a model of one liquid is named after its temperature law
     for module, tree in modules(PACKAGE).items():
         if module.startswith("bayesvisc.equations"):
             continue

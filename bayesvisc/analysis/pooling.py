@@ -133,7 +133,7 @@ def _check_shared(fits: list[Fit], parameter: str) -> None:
                 f"Pooling takes Fits, and one of these is a {type(fit).__name__}. "
                 "From a Comparison, take .fits[name]."
             )
-    if len(fits) < 2 or len({fit.recipe.equation for fit in fits}) != 1:
+    if len(fits) < 2 or len({fit.recipe.mixing.equation for fit in fits}) != 1:
         raise InputError("Pooling needs fits of one equation to two or more systems.")
     shared = [name for name in _constants(fits[0]) if all(name in _constants(f) for f in fits)]
     if parameter not in shared:
@@ -150,7 +150,7 @@ def _link(fit: Fit, parameter: str) -> str:
     """Viscosities and scatters are pooled as logarithms, and a constant as it is declared."""
     recipe = fit.recipe
     scales = [latent.name for latent in recipe.latents if latent.kind in ("scale", "noise")]
-    links = dict.fromkeys([*recipe.pure, *recipe.noise_names, *scales], "log")
+    links = dict.fromkeys([*recipe.pure, *recipe.noise.names, *scales], "log")
     links |= {constant.name: constant.link for constant in fit.target.curve.constants}
     link = links.get(parameter, "identity")
     lower, upper = RANGES[link]

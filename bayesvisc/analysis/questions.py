@@ -13,7 +13,6 @@ from bayesvisc.data.units import parse_temperature
 from bayesvisc.equations.kojima import viscosity_in_solution as equation_17
 from bayesvisc.errors import InputError, unknown
 from bayesvisc.inference.weights import weighted_quantiles
-from bayesvisc.model.points import density_at
 from bayesvisc.prediction.forecast import Forecast
 from bayesvisc.prediction.grades import grades
 from bayesvisc.prediction.predictor import Predictor, tails
@@ -23,12 +22,20 @@ STEPS = np.linspace(0, 1, 201)
 LEAST_CHANCE = 0.01
 
 
+def _ends(result: Predictor, T: Any, p: Any, basis: str) -> np.ndarray:
+    """Those of a binary's range, in this kind of fraction."""
+    recipe = result.shared
+    ends, _ = result.states({recipe.basis: recipe.range.blends(1)}, T, p=p)
+    converts = ends.conditions.converts_to(basis, recipe.converter)
+    return (ends.conditions.to(basis, recipe.converter) if converts else ends.conditions).fractions
+
+
 def _line(
     result: Predictor, T: Any, p: Any, between: Any, basis: str | None, quantity: str | None
-) -> tuple[Forecast, str]:
-    """Draws along a straight line of compositions, and the name of the position on it."""
-    if result.data.one_liquid:
-        raise InputError("The data are of one liquid, so there is nothing to blend.")
+) -> tuple[Forecast, str, np.ndarray]:
+    """Draws along a straight line of compositions, with the position's name and values."""
+    if (n := len(result.data.components)) == 1:
+        raise InputError("The data are of one liquid, so there is nothing to blend. Use `predict`.")
     if np.size(p) != 1:
         raise InputError(f"p is {p!r}, but this takes one pressure.")
     basis = basis or result.data.basis
@@ -36,16 +43,15 @@ def _line(
         raise unknown("basis", basis, BASES)
     if np.size(T) != 1:
         raise InputError(f"T is {T!r}, but this takes one temperature.")
-    ends = numbers("between", [[0, 1], [1, 0]] if between is None else between)
-    n = len(result.data.components)
+    ends = _ends(result, T, p, basis) if between is None else numbers("between", between)
     if ends.shape != (2, n):
         raise InputError(
             f"Give between= (--between) the two blends to mix, each as all {n} of its fractions."
         )
     fractions = ends[0] + STEPS[:, None] * (ends[1] - ends[0])
     states, _ = result.states({basis: fractions}, T, p=p)
-    name = f"{basis}1" if between is None else "share"
-    return result.forecast(states, quantity), name
+    name, positions = (f"{basis}1", fractions[:, 0]) if between is None else ("share", STEPS)
+    return result.forecast(states, quantity), name, positions
 
 
 def _interval(name: str, draws: np.ndarray, weights: np.ndarray, level: float) -> dict[str, float]:
@@ -111,15 +117,15 @@ def find_blend(
 
     `probability` is the chance that the curve crosses the target in that direction at all, and
     `attrs["probability_none"]` that it does in neither; `attrs["range"]` is the median curve's. The
-    position is component 1's fraction in `basis`; or, with `between` giving two blends as rows of
-    fractions, the second's share. The target may be a grade, such as "VG 46".
+    position is component 1's fraction in `basis`, within the result's range; or, with `between`
+    giving two blends as rows of fractions, the second's share. The target may be a grade: "VG 46".
     """
     if isinstance(target, str) and target.strip()[:1].isalpha():
         target, T, quantity = _grade(target, T, quantity)
     goal = numbers("target", target)
     if goal.size != 1 or goal <= 0:
         raise InputError(f"target is {target!r}, but it must be one viscosity above 0.")
-    draws, name = _line(result, T, p, between, basis, quantity)
+    draws, name, positions = _line(result, T, p, between, basis, quantity)
     weights = draws.weights / draws.weights.sum()
     gap = draws.curve - np.log(goal)
     rising = (gap[:, :-1] < 0) & (gap[:, 1:] >= 0)
@@ -130,7 +136,7 @@ def find_blend(
         found = crossing.any(axis=1)
         chance = weights[found].sum()
         if chance >= LEAST_CHANCE:
-            position = _first_root(gap[found], crossing[found])
+            position = np.interp(_first_root(gap[found], crossing[found]), STEPS, positions)
             interval = _interval(name, position, weights[found], level)
             rows.append({"branch": branch, "probability": chance, **interval})
     columns = ["branch", "probability", name, f"{name}_lower", f"{name}_upper"]
@@ -155,17 +161,18 @@ def find_extremum(
 ) -> pd.DataFrame:
     """Where the true viscosity is highest and lowest, and its value there.
 
-    `probability_inside` is the chance that it lies at a mixture, and not at either end. The
+    `probability_inside` is the chance that it lies within the range, and not at either end. The
     arguments are `find_blend`'s.
     """
-    draws, name = _line(result, T, p, between, basis, quantity)
+    draws, name, positions = _line(result, T, p, between, basis, quantity)
     every_draw = np.arange(len(draws.curve))
     rows = {}
     for kind, sign in (("maximum", 1), ("minimum", -1)):
         curve = np.nan_to_num(sign * draws.curve, nan=-1e3)
         top = curve.argmax(axis=1)
         inside = (top > 0) & (top < len(STEPS) - 1)
-        position = STEPS[top] + np.where(inside, _vertex(curve, top), 0) * STEPS[1]
+        along = STEPS[top] + np.where(inside, _vertex(curve, top), 0) * STEPS[1]
+        position = np.interp(along, STEPS, positions)
         viscosity = np.exp(draws.curve[every_draw, top])
         rows[kind] = {
             "probability_inside": np.average(inside, weights=draws.weights),
@@ -241,7 +248,7 @@ def viscosity_in_solution(
     # The mixtures and then the other liquid pure, in one forecast, so that they share their draws.
     states, _ = result.states({"x": x}, T, p=p)
     both = Conditions.joined([states.conditions, states.conditions.pure(other)])
-    density = density_at(recipe, both)
+    density = recipe.density_at(both)
     V, V_other = np.split(both.fractions @ recipe.molar_masses / density, 2)
     draws = result.forecast(both, "eta")
     eta, eta_other = np.hsplit(np.exp(draws.curve), 2)

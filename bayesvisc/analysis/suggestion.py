@@ -8,14 +8,14 @@ import pandas as pd
 from scipy.special import ndtri
 
 from bayesvisc import progress
-from bayesvisc.data.conditions import Conditions, lattice
+from bayesvisc.data.conditions import Conditions, States
 from bayesvisc.errors import InputError, unknown, warn
 from bayesvisc.inference.weights import log_sum_exp
 from bayesvisc.model.priors import normal
 from bayesvisc.model.recipe import Recipe
 from bayesvisc.prediction.forecast import Forecast, forecast
 from bayesvisc.prediction.predictor import Predictor
-from bayesvisc.prediction.states import States, make_states
+from bayesvisc.prediction.states import make_states
 from bayesvisc.results.comparison import Comparison
 
 GOALS = ("predict", "discriminate")
@@ -29,10 +29,10 @@ OUTCOMES = 40  # quantiles of a measurement, over which its information is avera
 
 def _temperatures(recipe: Recipe) -> np.ndarray:
     """Some of those measured; for one liquid, others between them."""
-    if recipe.n_components == 1:
-        return np.unique(np.linspace(recipe.knots[0], recipe.knots[-1], 11).round(2))
-    picks = np.linspace(0, len(recipe.knots) - 1, MOST_TEMPERATURES).round().astype(int)
-    return np.array(recipe.knots)[np.unique(picks)]
+    at = recipe.range.temperatures
+    if "x" in recipe.range.axes:
+        return np.array(recipe.range.some_temperatures(MOST_TEMPERATURES))
+    return np.unique(np.linspace(at[0], at[-1], 11).round(2)).clip(at[0], at[-1])
 
 
 def _candidates(result: Predictor, x: Any, T: Any, p: Any) -> States:
@@ -43,14 +43,13 @@ def _candidates(result: Predictor, x: Any, T: Any, p: Any) -> States:
             f"{recipe.name} needs more than composition and temperature, so it suggests no "
             "measurement."
         )
+    p = recipe.range.some_pressures(3) if p is None else p
+    states = list(
+        product(np.atleast_1d(_temperatures(recipe) if T is None else T), np.atleast_1d(p))
+    )
     if x is None:
-        divisions = DIVISIONS.get(recipe.n_components, 3)
-        x = lattice(
-            recipe.n_components, min(divisions, 10) if recipe.follows_pressure else divisions
-        )
-    if p is None:
-        p = recipe.spread_of_pressures(3)
-    states = product(np.atleast_1d(_temperatures(recipe) if T is None else T), np.atleast_1d(p))
+        divisions = min(DIVISIONS.get(recipe.n_components, 3), 50 if np.size(p) == 1 else 10)
+        x = recipe.range.blends(divisions, most=MOST_CANDIDATES / len(states))
     isotherms = [make_states(recipe, {recipe.basis: x}, one, {"p": at}) for one, at in states]
     count = sum(map(len, isotherms))
     if count > MOST_CANDIDATES:
@@ -155,7 +154,7 @@ def suggest(
     With goal "predict", `gain` is the share of the curve's present variance that the measurement
     should remove. With "discriminate", it is the information in bits on which of the leading
     equations is right. The candidates are each of `x` (in the data's own kind of fraction) at each
-    of `T` and `p`: by default a grid at the measured temperatures, over the measured pressures.
+    of `T` and `p`: by default a grid over the result's range, at the measured temperatures.
     """
     if goal not in GOALS:
         raise unknown("goal", goal, GOALS)
@@ -175,9 +174,8 @@ def suggest(
         )
         warn([note])
     table = result.intervals(states.select(points))
-    by_mole = result.data.basis == "x" and not result.data.one_liquid
-    if by_mole and result.shared.molar_masses:  # what is weighed out
-        by_mass = states.conditions.select(points).to("w", result.shared.liquids)
+    if "x1" in table and result.shared.molar_masses:  # what is weighed out
+        by_mass = states.conditions.select(points).to("w", result.shared.converter)
         for i, w in enumerate(by_mass.fractions.T):
             table.insert(result.shared.n_components + i, f"w{i + 1}", w)
     return table.drop(columns=["curve_lower", "curve_upper"]).assign(gain=gains)

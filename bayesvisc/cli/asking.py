@@ -10,7 +10,7 @@ import bayesvisc as bv
 from bayesvisc.cli.output import print_json
 from bayesvisc.cli.values import every_combination, is_range, numbers, pressures, temperatures
 from bayesvisc.data.conditions import BASES
-from bayesvisc.errors import InputError, unknown, warn
+from bayesvisc.errors import warn
 from bayesvisc.prediction.predictor import unit_of
 from bayesvisc.reading.components import placeholder
 from bayesvisc.results import display
@@ -18,20 +18,9 @@ from bayesvisc.results import display
 MOST_GRADED = 25  # blends
 
 
-def _one_model(result: Any, model: str) -> Any:
-    if isinstance(result, bv.Estimate):
-        raise InputError("This result is an estimate, which has no models. Leave out --model.")
-    if isinstance(result, bv.Isotherms):
-        return bv.Isotherms({T: _one_model(part, model) for T, part in result.items()})
-    fits = result.fits if isinstance(result, bv.Comparison) else {result.name: result}
-    if model not in fits:
-        raise unknown("model in this result,", model, fits)
-    return fits[model]
-
-
 def load(args: argparse.Namespace) -> Any:
     result = bv.load(args.result)
-    return result if args.model is None else _one_model(result, args.model)
+    return result if args.model is None else result.alone(args.model)
 
 
 def asked_unit(args: argparse.Namespace, result: Any) -> str:
@@ -41,7 +30,7 @@ def asked_unit(args: argparse.Namespace, result: Any) -> str:
 
 def legend(unit: str, result: Any) -> str:
     first = result.data.components[0].name
-    if result.data.one_liquid or first == placeholder(0):
+    if not result.data.components[1:] or first == placeholder(0):
         return f"Viscosities are in {unit}."
     return f"Viscosities are in {unit}. Component 1 is {first}."
 
@@ -49,14 +38,14 @@ def legend(unit: str, result: Any) -> str:
 def grades_of(args: argparse.Namespace, result: Any, table: pd.DataFrame) -> pd.DataFrame | None:
     """For oils: the viscosity index and the grade of the blends that a table has."""
     recipe = result.shared
-    if not (recipe.oils and recipe.model_error) or recipe.isothermal or table.empty:
+    if not (recipe.is_graded and recipe.law.HOLDS) or table.empty:
         return None
     basis = getattr(args, "basis", None) or recipe.basis
     if "share" in table:
         start, end = np.array(numbers("between", args.between))
         blends = start + table["share"].to_numpy()[:, None] * (end - start)
     else:
-        columns = table.filter(regex=rf"^{basis}[0-9]$")
+        columns = table.filter(regex=rf"^{basis}[0-9]+$")
         blends = columns.drop_duplicates().to_numpy() if columns.size else np.ones((1, 1))
     if len(blends) > MOST_GRADED:
         return None
@@ -64,7 +53,7 @@ def grades_of(args: argparse.Namespace, result: Any, table: pd.DataFrame) -> pd.
 
 
 def grades_text(grades: pd.DataFrame) -> str:
-    blends = grades.filter(regex=r"^(x|w|phi)[0-9]$").map("{:.4g}".format)
+    blends = grades.filter(regex=r"^(x|w|phi)[0-9]+$").map("{:.4g}".format)
     return blends.join(display.grades_table(grades)).to_string(index=False)
 
 
@@ -155,7 +144,7 @@ def blend(args: argparse.Namespace) -> None:
 def extremum(args: argparse.Namespace) -> None:
     result = load(args)
     table = bv.find_extremum(result, **_line(args))
-    footer = "probability_inside is the chance that it lies at a mixture, and not at an end."
+    footer = "probability_inside is the chance that it lies within the range, and not at an end."
     _show(args, result, table, footer, level=args.level)
 
 

@@ -21,10 +21,11 @@ from bayesvisc.cli.reading import read_options
 from bayesvisc.cli.values import numbers, pressures, temperatures
 from bayesvisc.data.conditions import BASES, lattice
 from bayesvisc.errors import InputError
+from bayesvisc.model.recipe import Recipe
 from bayesvisc.reading.sources import bundled_paths
 from bayesvisc.results import display
 
-Guess = bv.Estimate | bv.Fit  # the latter for oils
+Guess = bv.Estimate | bv.Fit  # the latter where what is known does not reach, as for oils
 DIVISIONS = 10  # of a binary's table, where no composition is asked for
 
 
@@ -49,18 +50,20 @@ def _pure(words: list[str] | None) -> list[float | None] | None:
     return [None if part.lower() == "none" else numbers("pure", [part])[0] for part in parts]
 
 
-def _composition(args: argparse.Namespace, data: bv.Dataset) -> dict[str, Any]:
+def _composition(args: argparse.Namespace, recipe: Recipe) -> dict[str, Any]:
     asked = {basis: numbers(basis, getattr(args, basis)) for basis in BASES}
     if any(asked.values()):
         return asked
-    n = len(data.components)
-    return {args.basis or data.basis: lattice(2, DIVISIONS) if n == 2 else np.full((1, n), 1 / n)}
+    n = recipe.n_components
+    blends = recipe.range.within(lattice(2, DIVISIONS) if n == 2 else np.full((1, n), 1 / n))
+    whole = min(recipe.range.highest) == 1  # and so the same in any kind of fraction
+    return {args.basis if args.basis and whole else recipe.basis: blends}
 
 
 def _predictions(args: argparse.Namespace, result: Guess) -> tuple[pd.DataFrame, str]:
     """Each composition at each temperature."""
-    composition = _composition(args, result.data)
-    asked = temperatures(args) or result.recipe.knots
+    composition = _composition(args, result.recipe)
+    asked = temperatures(args) or result.recipe.range.temperatures
     parts = [prediction(args, result, composition | {"T": T, "p": pressures(args)}) for T in asked]
     return pd.concat([table for table, _ in parts], ignore_index=True), parts[0][1]
 
@@ -91,10 +94,7 @@ def _record(result: Guess, level: float) -> dict[str, Any]:
 def _description(result: Guess) -> list[display.Block]:
     if isinstance(result, bv.Estimate):
         return result.describe(notes=False)
-    basis = (
-        "Measured blends correct ASTM D7152." if result.data.has_blends else display.UNMEASURED_OILS
-    )
-    return [f"{result.data.headline}. {basis}", *result.pure_grades()]
+    return [f"{result.data.headline}. {result.answer}", *result.pure_grades()]
 
 
 def estimate(args: argparse.Namespace) -> None:

@@ -64,7 +64,7 @@ def _inference(parser: Parser, engine: str, several: bool) -> None:
         metavar="LAW",
         help="andrade (the default), straight, vft, walther, or d341 (that for oils)",
     )
-    text = "what informs the flexible model: all-pairs (the default), other-pairs or none"
+    text = "what informs the priors: all-pairs (the default), other-pairs or none"
     parser.add_argument("--knowledge", metavar="WHICH", help=text)
 
 
@@ -122,10 +122,14 @@ def _target(word: str) -> float | str:
     return word if word[:1].isalpha() else float(word)
 
 
-def _blends(parser: Parser) -> None:
+def _fractions(parser: Parser) -> None:
     for name, kind in (("x", "mole"), ("w", "mass"), ("phi", "volume")):
         text = f"{kind} fraction of component 1, a range as 0:1:0.1, or all as 0.2,0.3,0.5"
         parser.add_argument(f"--{name}", nargs="+", help=text)
+
+
+def _blends(parser: Parser) -> None:
+    _fractions(parser)
     parser.add_argument(
         "--within",
         nargs=2,
@@ -136,14 +140,14 @@ def _blends(parser: Parser) -> None:
 
 
 def _estimating(commands: Any) -> Parser:
-    text = "estimate blends that nobody has measured, from the molecules"
+    text = "estimate blends from what is known of the liquids, and any that you measured"
     estimate = _command(commands, "estimate", "estimating", text, None)
     text = (
-        "two or more names, CAS numbers, SMILES or InChI; or one table of the pure liquids or oils"
+        "two or more names, CAS numbers, SMILES or InChI; or one table of liquids, blends or oils"
     )
     estimate.add_argument("liquids", nargs="+", metavar="LIQUID", help=text)
     _blends(estimate)
-    text = "your own pure viscosities at the first T, in mPa s; 'none' for one to be looked up"
+    text = "your own pure viscosities at the first T, in mPa s; 'none' looks one up"
     estimate.add_argument("--pure", nargs="+", help=text)
     text = "find the blends that have this viscosity, or this grade, such as VG46"
     estimate.add_argument("--target", type=_target, help=text)
@@ -222,6 +226,7 @@ def _writing(commands: Any) -> None:
         metavar="N",
         help="of the grid's composition axis; default 20, or 4 for five or more liquids",
     )
+    _fractions(export)
     export.add_argument("--T", nargs="+", help="the grid's temperatures (default: those measured)")
     export.add_argument("--p", nargs="+", help=f"the grid's pressures, {PRESSURES}")
     text = "a workbook with the constants in cells and a live formula"

@@ -15,7 +15,7 @@ FIRST_ROWS = 5
 LISTS = {
     "components": (
         "NAME",
-        "names, CAS numbers or abbreviations, in order; picks a mixture from a file with several",
+        "names, CAS numbers or abbreviations, in order; picks a mixture, or some of its liquids",
     ),
     "molar_masses": ("M", "g/mol, one for each component; 'none' for one that is not known"),
     "densities": ("RHO", "of the pure liquids, in kg/m3"),
@@ -48,6 +48,8 @@ def add_read_options(parser: argparse.ArgumentParser, every: bool = False) -> No
         group.add_argument(flag, nargs="+", action="extend", metavar=metavar, help=text)
     for name, (metavar, text) in SINGLES.items():
         group.add_argument(f"--{name}", metavar=metavar, help=text)
+    text = "take the liquids for oils, or do not, whatever the signs"
+    group.add_argument("--oils", action=argparse.BooleanOptionalAction, help=text)
     if every:
         text = "take a ThermoML file's pure liquids too"
         group.add_argument("--pure-liquids", action="store_true", default=None, help=text)
@@ -67,7 +69,7 @@ def _list_option(name: str, words: list[str]) -> str | list[str]:
 def read_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords for `bayesvisc.read` that the flags give."""
     options = {}
-    for name in (*LISTS, *SINGLES, "pure_liquids"):
+    for name in (*LISTS, *SINGLES, "pure_liquids", "oils"):
         value = getattr(args, name, None)
         if value is not None:
             options[name] = _list_option(name, value) if name in LISTS else value

@@ -7,13 +7,13 @@ from typing import Any
 import bayesvisc as bv
 from bayesvisc.cli.asking import load
 from bayesvisc.cli.output import check_outputs, print_json, wrote
-from bayesvisc.cli.values import pressures, temperatures
+from bayesvisc.cli.values import numbers, pressures, temperatures
+from bayesvisc.data.conditions import BASES
 from bayesvisc.data.dataset import SHOWN_UNITS
 from bayesvisc.errors import InputError, warn
 from bayesvisc.files import write_atomically
 from bayesvisc.reporting.exports.formulas import default_cells, meanings
 from bayesvisc.reporting.exports.tables import table_format
-from bayesvisc.results.comparison import leading_fit
 from bayesvisc.results.fit import Fit
 from bayesvisc.results.stored.netcdf import as_netcdf
 
@@ -50,9 +50,7 @@ def _say_which_fit(comparison: bv.Comparison, fit: Fit) -> None:
 
 def _fits(result: Any) -> dict[str, Fit]:
     """The one that is exported, under no name; or each isotherm's, under its temperature."""
-    if isinstance(result, bv.Isotherms):
-        return {f"{T:g}K": leading_fit(part) for T, part in result.items()}
-    return {"": leading_fit(result)}
+    return {where.replace(" ", ""): part.best for where, part in result.parts.items()}
 
 
 def _formula(fit: Fit) -> dict[str, Any]:
@@ -75,7 +73,9 @@ def _write_files(args: argparse.Namespace, result: Any) -> dict[str, Any]:
         table = bv.journal_table(result)
         written["table"] = wrote(bv.write_table(table, args.table))
     if args.grid:
-        grid = bv.prediction_grid(result, args.divisions, temperatures(args), p=pressures(args))
+        asked = {basis: numbers(basis, getattr(args, basis)) for basis in BASES}
+        asked |= {"T": temperatures(args), "p": pressures(args)}
+        grid = bv.prediction_grid(result, args.divisions, **asked)
         written["grid"] = wrote(bv.write_table(grid, args.grid))
     if args.workbook:
         written["workbook"] = wrote(bv.write_workbook(result, args.workbook))

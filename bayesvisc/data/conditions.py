@@ -1,14 +1,14 @@
 """Where a viscosity is measured or asked for. Only this module converts between bases."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesvisc.data.limits import AMBIENT_PRESSURE, ATMOSPHERIC, SAME_PRESSURE
+from bayesvisc.data.limits import AMBIENT_PRESSURE, ATMOSPHERIC, SAME_PRESSURE, UNITS
 from bayesvisc.errors import InputError
 
 BASES = {"x": "mole fraction", "w": "mass fraction", "phi": "volume fraction"}
@@ -127,6 +127,27 @@ class Conditions:
         if self.pressure is not None:
             columns["p [MPa]"] = self.pressure
         return pd.DataFrame(columns)
+
+
+@dataclass(frozen=True)
+class States:
+    """Conditions in the data's basis, with whatever else the user knows at each."""
+
+    conditions: Conditions
+    measured: Mapping[str, np.ndarray] = field(default_factory=dict)
+    pure: np.ndarray | None = None  # (point, component), in the data's quantity
+
+    def __len__(self) -> int:
+        return len(self.conditions)
+
+    def select(self, points: Any) -> "States":
+        measured = {name: values[points] for name, values in self.measured.items()}
+        pure = None if self.pure is None else self.pure[points]
+        return States(self.conditions.select(points), measured, pure)
+
+    def to_frame(self) -> pd.DataFrame:
+        columns = {f"{name} [{UNITS[name]}]": values for name, values in self.measured.items()}
+        return self.conditions.to_frame().assign(**columns)
 
 
 def same_pressure(first: Any, second: Any) -> Any:

@@ -41,6 +41,7 @@ class Measurements:
     origin: np.ndarray | None = field(default=None, kw_only=True)
     origins: tuple[str, ...] = field(default=(), kw_only=True)
     pressure: np.ndarray | None = field(default=None, kw_only=True)  # MPa; None for atmospheric
+    oils: bool | None = field(default=None, kw_only=True)  # as stated; None leaves it to the signs
 
     def __len__(self) -> int:
         return len(self.temperature)
@@ -112,27 +113,45 @@ class Measurements:
         return len(self.components) == 1
 
     @property
+    def judged(self) -> np.ndarray:
+        """The rows that a fit's deviations are over: the blends, or all those of one liquid."""
+        return (self.fractions.max(axis=1) < 1) | self.one_liquid
+
+    @property
+    def judged_words(self) -> str:
+        return "the measurements" if self.one_liquid else "the measured blends"
+
+    @property
     def lacks_blends(self) -> bool:
         """Whether it is a mixture of which only the pure liquids were measured."""
-        return not (self.has_blends or self.one_liquid)
+        return not self.judged[self.has_viscosity].any()
+
+    @property
+    def blend_count(self) -> int:
+        """Of the distinct blends that have a viscosity."""
+        measured = self.fractions[self.has_viscosity]
+        return len(np.unique(measured[measured.max(axis=1) < 1], axis=0))
 
     @property
     def has_blends(self) -> bool:
         """Whether any viscosity is of more than one liquid."""
-        return bool((self.fractions[self.has_viscosity].max(axis=1) < 1).any())
+        return self.blend_count > 0
 
     @property
     def of_oils(self) -> bool:
         """Whether the liquids are taken for oils. Whoever gives mole fractions has molecules."""
         by_mole = self.basis == "x" and not self.one_liquid
-        if by_mole or self.quantity != "nu" or not are_oils(self.components):
+        if by_mole or self.quantity != "nu" or np.nanmin(self.column("nu")) <= THINNEST_OIL:
             return False
-        return bool(np.nanmin(self.column("nu")) > THINNEST_OIL)
+        if self.oils is not None:
+            return self.oils
+        return are_oils(self.components, np.nanmax(self.column("nu")))
 
     @property
     def fewest_rows(self) -> int:
-        """That can be fitted. An oil with one takes a typical slope."""
-        return 1 if self.one_liquid and self.of_oils else 2
+        """That can be fitted. One will do for an oil, or for a blend of known molecules."""
+        molecules = all(component.smiles for component in self.components) and self.has_blends
+        return 1 if molecules or (self.one_liquid and self.of_oils) else 2
 
     def column(self, name: str) -> np.ndarray:
         return self.properties.get(name, np.full(len(self), np.nan))

@@ -16,6 +16,7 @@ MEASURED = 2e-4  # a density's relative error, which weighs it in the fit
 LOOKED_UP = 3e-3
 PURE_SIZES = (10, 0.1, 0.02)  # cm³/g; what a pure liquid's three coefficients are shrunk to
 EXCESS_TERMS = 6
+MOST_WITH_A_SERIES = 9  # liquids; with more, each pair has one term and the triples none
 # The terms tᵏ p/(p + B) of a liquid's specific volume. Each has B in MPa, k, a typical liquid's
 # coefficient over its volume, and the size in cm³/g that a departure from that is shrunk to.
 COMPRESSION = [
@@ -107,11 +108,12 @@ def _excess_terms(
     w = by_mass.fractions
     t = _warmth(by_mass, reference)
     members = range(w.shape[1])
+    few = len(members) <= MOST_WITH_A_SERIES
     terms = []
     for i, j in combinations(members, 2):
-        for k in range(EXCESS_TERMS):
+        for k in range(EXCESS_TERMS if few else 1):
             terms.append((w[:, i] * w[:, j] * (w[:, i] - w[:, j]) ** k, 0.1 * 0.6**k))
-    terms += [(w[:, i] * w[:, j] * w[:, k], 0.1) for i, j, k in combinations(members, 3)]
+    terms += [(w[:, three].prod(axis=1), 0.1) for three in combinations(members, 3) if few]
     factors = [t, _compression_terms(by_mass, t)[0]] if compressed else [t]
     return terms + [(term * factor, size) for factor in factors for term, size in terms]
 

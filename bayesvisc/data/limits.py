@@ -7,7 +7,7 @@ MAX_UNPACKED_BYTES = 100_000_000  # of a workbook
 MAX_ROWS = 50_000
 MAX_COLUMNS = 500
 MAX_CELLS = 2_000_000
-MAX_COMPONENTS = 20
+MAX_COMPONENTS = 30
 MAX_SOURCES = 20  # of one mixture
 MAX_LINE = 20_000  # characters
 ATMOSPHERIC = 0.101325  # MPa
@@ -17,6 +17,7 @@ MOLAR_MASS = (1, 1e8)  # g/mol
 OVERSHOOT = 5e-4  # of one fraction past 0 or 1
 ROUNDED_SUM = 0.0101  # 0.33 + 0.33 + 0.33
 
+VISCOSITIES = {"eta": "dynamic", "nu": "kinematic"}
 # The properties that a Dataset can hold, and their standard units.
 UNITS = {
     "eta": "mPa s",

@@ -10,6 +10,12 @@ from bayesvisc.data.component import Component
 from bayesvisc.errors import InputError
 
 THINNEST_OIL = 0.2  # mm²/s; ASTM D341 ends about here
+THICK = 20.0  # mm²/s; solvents, up to ethylene glycol, are thinner
+OIL_NAME = re.compile(
+    r"oils?\b|öl\b|huile|fuel|diesel|keros|crude|bitumen|lub(e|ric)|naphtha\b|condensate|petrol"
+    r"|gasoline|distillate|stock|\bjet\b|\b(sn|vg|sae|pao|iso)[ -]?\d|\b\d+ ?s?n\b|\b[hmi]fo\b",
+    re.I,
+)
 GRADING_TEMPERATURE = 313.15  # K
 HOT_TEMPERATURE = 373.15  # K; the viscosity index compares the two
 HYDROCARBON = re.compile(r"(?:[Cc0-9()=#@/\\%]|\[C@*H?\])+")  # as SMILES
@@ -23,11 +29,13 @@ GRADE_NAME = re.compile(r"(?:iso)?[ _-]*(?:vg)?[ _-]*(?<=[a-z _-])([0-9]+)", re.
 FEWEST_SECONDS = 32.0  # where ASTM D2161's Saybolt Universal scale starts
 
 
-def are_oils(components: Sequence[Component]) -> bool:
-    """Some have neither a molecule nor a molar mass, and the rest are hydrocarbons."""
+def are_oils(components: Sequence[Component], thickest: float) -> bool:
+    """Some have neither a molecule nor a molar mass, the rest are hydrocarbons, and a name or the
+    thickest viscosity, in mm²/s, is a sign of oils."""
     known = [one for one in components if one.molar_mass or one.smiles or one.cas]
     diluents = all(HYDROCARBON.fullmatch(one.smiles or "") for one in known)
-    return len(known) < len(components) and diluents
+    named = any(OIL_NAME.search(one.name) for one in components)
+    return len(known) < len(components) and diluents and (named or thickest >= THICK)
 
 
 def _z(xp: Any, nu: Any) -> Any:
@@ -56,6 +64,12 @@ def from_walther_index(xp: Any, index: Any) -> Any:
     thin = _thin_term(xp, nu)
     steepness = 1 - thin * (1.84 + 1.02 * nu)
     return nu - (nu + thin - rough) / steepness
+
+
+def walther_course(xp: Any, level: Any, slope: Any, cooling: Any) -> Any:
+    """ln ν by ASTM D341, from its value at T₀, Walther's B, and T₀/T."""
+    index = walther_index(xp, xp.exp(level)) + slope * xp.log(cooling)
+    return xp.log(from_walther_index(xp, index))
 
 
 def viscosity_index(warm: float, hot: float) -> float:

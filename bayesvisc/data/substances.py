@@ -164,13 +164,6 @@ def boils_above(component: Component, temperature: float) -> bool:
     return cas is not None and (Tb(cas) or 0) > temperature
 
 
-def melts_above(component: Component, temperature: float) -> bool:
-    """Whether the melting point is known to lie above a temperature in kelvin."""
-    from chemicals.phase_change import Tm
-
-    return component.cas is not None and (Tm(component.cas) or 0) > temperature
-
-
 def pure_density(component: Component, temperature: np.ndarray) -> np.ndarray | None:
     """In kg/m3, or None unless a correlation of measurements covers every temperature."""
     if component.cas is None:

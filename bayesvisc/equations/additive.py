@@ -1,6 +1,6 @@
 """Equations that add an excess term to the viscosity itself."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from bayesvisc.equations.constants import (
@@ -95,7 +95,17 @@ _AUSLANDER_MEANINGS = {
 _AUSLANDER = [Constant(name, 1.0, 3.0, meaning=text) for name, text in _AUSLANDER_MEANINGS.items()]
 
 
-@equation(constants=_AUSLANDER, empirical=True, additive=True)
+_LEAST_WEIGHT = 0.1  # of the like molecules' terms; nearer to a pole, the curve is a spike
+
+
+def _clearance(xp: Namespace, inputs: Mapping[str, Array], c: Mapping[str, Array]) -> Array:
+    """The denominator of Auslander's η, less a margin."""
+    x1, x2 = inputs["x"][:, 0], inputs["x"][:, 1]
+    like = x1**2 + c["A21"] * x2**2
+    return (1 - _LEAST_WEIGHT) * like + (c["B12"] + c["A21"] * c["B21"]) * x1 * x2
+
+
+@equation(constants=_AUSLANDER, empirical=True, additive=True, clearance=_clearance)
 def auslander(
     xp: Namespace, x: Array, eta1: Array, eta2: Array, A21: Array, B12: Array, B21: Array
 ) -> Array:

@@ -9,6 +9,7 @@ from typing import Any
 from bayesvisc.errors import InputError, unknown
 
 RANGES = {"identity": (-inf, inf), "log": (0, inf), "logit": (0, 1)}
+ONE_DIGIT = 9  # liquids, up to which a subscript is a run of digits
 Array = Any  # a NumPy array, a PyTensor tensor or an array of symbols
 Namespace = Any  # gives exp, log, expm1, log1p, sqrt and abs for that kind of array
 OfPure = Callable[[Namespace, Sequence[Array]], Array]
@@ -80,12 +81,12 @@ def triples(n: int) -> list[tuple[int, int, int]]:
     return list(combinations(range(n), 3))
 
 
-def label(members: Sequence[int]) -> str:
+def label(members: Sequence[int], n: int = ONE_DIGIT) -> str:
     """
-    >>> label((0, 2))
-    '13'
+    >>> label((0, 2)), label((0, 11), 15)
+    ('13', '1_12')
     """
-    return "".join(str(i + 1) for i in members)
+    return ("" if n <= ONE_DIGIT else "_").join(str(i + 1) for i in members)
 
 
 def pair_name(symbol: str, pair: Sequence[int], n: int) -> str:

@@ -37,6 +37,8 @@ def flexible(xp: Namespace, x: Array, pure: Sequence[Array], terms: int, **A: Ar
     >>> flexible(np, np.array([[0.25, 0.75]]), [1.0, 4.0], 1, K=3.0, A0=0.0)
     array([2.])
     """
+    if not A:  # the pairs' curves are held apart, in arrays
+        return xp.exp(mean_logarithm(xp, x, pure))
     n = len(pure)
     total = mean_logarithm(xp, x, pure) + ternary("A", x, A)
     for i, j in pairs(n):

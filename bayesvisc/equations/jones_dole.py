@@ -14,7 +14,7 @@ _CONSTANTS = [
 ]
 
 
-@equation(constants=_CONSTANTS, binary=True, solution=True)
+@equation(constants=_CONSTANTS, binary=True, solution=True, signed=True)
 def jones_dole(
     xp: Namespace, molarity: Array, pure: Sequence[Array], A: Array, B: Array, D: Array
 ) -> Array:

@@ -45,6 +45,7 @@ def _from_peak(x: Array, g: Array, x_peak: Array, nu1: Array, nu2: Array, peak: 
     source=SOURCE,
     twin=Twin("kojima", isothermal=True),
     several_temperatures="Its master curve is for several temperatures.",
+    signed=True,
 )
 def kojima(
     xp: Namespace,

@@ -15,7 +15,7 @@ from bayesvisc.equations.constants import (
 )
 from bayesvisc.equations.registry import equation
 from bayesvisc.equations.traits import Standing
-from bayesvisc.errors import InputError, UnsuitedModel
+from bayesvisc.errors import InputError, TooManyConstants
 from bayesvisc.odds import CLEAR_LEAD, bayes_factor
 
 SOURCE = "R. A. McAllister, AIChE Journal 6, 427-431 (1960)"
@@ -49,7 +49,7 @@ def _constants(n: int, order: int) -> list[Constant]:
         raise InputError(f"McAllister's order is {order}, but it must be 2 or more.")
     count = comb(n + order - 1, order) - n
     if count > MOST_CONSTANTS:
-        raise UnsuitedModel(
+        raise TooManyConstants(
             f"It would have {count} constants, and the limit is {MOST_CONSTANTS}. "
             "Use a lower order."
         )

@@ -72,7 +72,7 @@ def flexible_oils(xp: Namespace, x: Array, pure: Sequence[Array], terms: int, **
     n = len(pure)
     indices = [walther_index(xp, nu) for nu in pure]
     total = _blended(x, indices)
-    for i, j in pairs(n):
+    for i, j in pairs(n) if A else ():  # with no constants, the pairs' curves are held apart
         own = [A[pair_name(f"A{k}", (i, j), n)] for k in range(decaying_terms(n, terms))]
         series = horner(own, x[:, i] - x[:, j])
         total = total + x[:, i] * x[:, j] * leeway(xp, indices[i], indices[j]) * series

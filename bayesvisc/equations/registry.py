@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from bayesvisc.equations.constants import Array, Constant, cluster_viscosity
-from bayesvisc.equations.traits import Derived, Remarks, Traits, Twin
+from bayesvisc.equations.traits import Clearance, Derived, Remarks, Traits, Twin
 from bayesvisc.errors import InputError, unknown
 
 INPUTS = ("x", "w", "phi", "T", "M", "V", "rho", "u", "sound_term", "rho_reduced", "molarity")
@@ -64,6 +64,11 @@ class Equation:
         return (self.function.__module__ or "").startswith("bayesvisc.equations.")
 
     @property
+    def may_fail(self) -> bool:
+        """Whether some constants may give it a pole or a negative value between the rows."""
+        return self.traits.signed or self.traits.additive or not self.built_in
+
+    @property
     def description(self) -> str:
         """Its docstring, without the example."""
         docstring = inspect.getdoc(self.function) or ""
@@ -86,7 +91,7 @@ class Equation:
         self, xp: Any, inputs: Mapping[str, Array], pure: Sequence[Array], **values: Any
     ) -> Array:
         """The viscosity. `values` holds the constants and the options."""
-        numbered = {f"{q}{i}": value for q in QUANTITIES for i, value in enumerate(pure, 1)}
+        numbered = {f"{q}{i}": value for q in QUANTITIES for i, value in enumerate(pure[:9], 1)}
         offered = {"pure": pure, **inputs, **numbered}
         taken = {name: offered[name] for name in self.arguments if name in offered}
         return self.function(xp, **taken, **values)
@@ -130,6 +135,8 @@ def equation(
     additive: bool = False,
     one_liquid: bool = False,
     solution: bool = False,
+    signed: bool = False,
+    clearance: Clearance | None = None,
 ) -> Any:
     """Register a forward function `f(xp, ...)` of a viscosity, under its name with "-" for "_".
 
@@ -157,6 +164,8 @@ def equation(
         additive=additive,
         one_liquid=one_liquid,
         solution=solution,
+        signed=signed,
+        clearance=clearance,
     )
 
     def register(forward: Forward) -> Forward:

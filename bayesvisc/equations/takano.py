@@ -14,7 +14,7 @@ _K = [Constant(name, 1.0, 0.7, "log", meaning=_FIELD) for name in ("K_prime", "K
 _TILTS = [Constant("k_prime", scale=0.4), Constant("k_double_prime", scale=0.4)]
 
 
-@equation(constants=[cluster_viscosity("eta_ij", (0.5, 0.5), 0.25)], source=SOURCE)
+@equation(constants=[cluster_viscosity("eta_ij", (0.5, 0.5), 0.25)], source=SOURCE, signed=True)
 def takano(xp: Namespace, phi: Array, V: Array, eta1: Array, eta2: Array, eta_ij: Array) -> Array:
     """η = φ₁²η₁ + φ₂²η₂ + c φ₁φ₂, with c such that the equimolar mixture has η = ηij.
 

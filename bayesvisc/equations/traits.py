@@ -28,6 +28,8 @@ class Standing:
 Derived = Callable[[Mapping[str, Array], Mapping[int, float]], Mapping[str, Array]]
 # From an equation's forms, best first, and the ratio of the molecules' radii if that is known.
 Remarks = Callable[[Sequence[Standing], float | None], Sequence[str]]
+# From the namespace, the inputs and the parameters by name: positive where no pole is near.
+Clearance = Callable[[Any, Mapping[str, Array], Mapping[str, Array]], Array]
 
 
 @dataclass(frozen=True)
@@ -44,3 +46,5 @@ class Traits:
     additive: bool = False  # least squares minimises errors in the viscosity, not in its logarithm
     one_liquid: bool = False  # it is for one liquid, and not for mixtures
     solution: bool = False  # of the pure viscosities it takes only the solvent's
+    signed: bool = False  # of a built-in equation: it can turn negative, as an additive one can
+    clearance: Clearance | None = None

@@ -67,7 +67,7 @@ class Conditional:
         """About how many numbers one draw's working arrays hold."""
         target = self.target
         own_columns = self.bends or iterations
-        own_weights = np.ndim(target.noise.stated) or target.recipe.outliers
+        own_weights = np.ndim(target.noise.stated) or target.recipe.noise.outliers
         per_row = self.size + 4 if own_columns or own_weights else 2
         return (self.size + 1) ** 2 + len(target.rows) * per_row
 

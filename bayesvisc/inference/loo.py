@@ -123,7 +123,7 @@ def _refit(proposal: Proposal, left_out: int, rng: np.random.Generator) -> tuple
         proposal = _widened(proposal)
     rest = target.without(left_out)
     # Without one of a few blends, each over T and p, too little is left for this proposal to serve.
-    afresh = target.recipe.follows_pressure and not target.data.one_liquid
+    afresh = {"x", "p"} <= set(target.recipe.range.axes)
     try:
         if afresh:
             sample = sketch(find_start(rest, rng), 0, rng).sample

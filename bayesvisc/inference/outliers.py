@@ -8,7 +8,7 @@ from bayesvisc.equations.constants import pairs
 from bayesvisc.inference.conditional import Conditional
 from bayesvisc.inference.direct.peak import Peak, find_peak
 from bayesvisc.inference.loo import integrated
-from bayesvisc.model.cards import flexible_card
+from bayesvisc.model.cards import generic_card
 from bayesvisc.model.laws.temperature import coldness
 from bayesvisc.model.resolve import resolve
 from bayesvisc.model.target import Target
@@ -49,10 +49,10 @@ def _rough_misses(target: Target) -> tuple[np.ndarray, np.ndarray]:
     excess = []
     for i, j in pairs(x.shape[1]):
         excess += [x[:, i] * x[:, j], x[:, i] * x[:, j] * (x[:, i] - x[:, j])]
-    slopes = [] if target.recipe.isothermal else [x * t[:, None]]
-    in_pressure = [x * shape[:, None] for shape in target.points.pressure_shapes.values()]
-    bends = [t**2] if x.shape[1] == 1 else []
-    design = np.column_stack([x, *excess, *slopes, *bends, *in_pressure])
+    shapes = target.recipe.pressure.shapes(np, target.recipe, target.conditions).values()
+    slopes = [x * t[:, None]] * ("T" in target.recipe.range.axes)
+    bends = [] if excess else [t**2]  # one liquid
+    design = np.column_stack([x, *excess, *slopes, *bends, *(x * one[:, None] for one in shapes)])
     counted = 1 - target.noise.outlying
     weighted = design * counted[:, None]
     inverse = np.linalg.pinv(weighted)
@@ -108,8 +108,8 @@ def _climbed(target: Target, start: Peak) -> Peak:
 def _with_more(account: _Account, rows: np.ndarray, scatter: float) -> _Account:
     """The scatter is held fixed, so that every account has the same latents."""
     old = account.target
-    outliers = sorted({*old.recipe.outliers, *old.rows[rows].tolist()})
-    card = replace(flexible_card(), fixed={"sigma_outlier": scatter})
+    outliers = sorted({*old.recipe.noise.outliers, *old.rows[rows].tolist()})
+    card = replace(generic_card(), fixed={"sigma_outlier": scatter})
     target = Target(resolve(card, old.data, outliers), old.data)
     samples = len(np.unique(old.noise.sample[rows]))
     log_odds = account.log_odds - samples * np.log(max(LEAST_ODDS, len(old.rows)))

@@ -18,7 +18,7 @@ from bayesvisc.inference.direct.starts import first_peak, start_from
 from bayesvisc.inference.outliers import with_outliers
 from bayesvisc.inference.seeds import generator
 from bayesvisc.inference.weights import tempered, weighted_quantiles
-from bayesvisc.model.cards import flexible_card
+from bayesvisc.model.cards import generic_card
 from bayesvisc.model.curve import Values
 from bayesvisc.model.resolve import HIGHEST_CEILING, resolve
 from bayesvisc.model.target import Target
@@ -44,7 +44,7 @@ class Survey:
     @property
     def outliers(self) -> list[int]:
         """Positions in the data."""
-        return self.peak.conditional.target.recipe.outliers
+        return self.peak.conditional.target.recipe.noise.outliers
 
     @cached_property
     def _posterior(self) -> tuple[Values, np.ndarray]:
@@ -62,7 +62,7 @@ class Survey:
     @cached_property
     def sample_ceiling(self) -> float:
         """The most that a sample's offset may be: no more than a free curve leaves unexplained."""
-        if self.peak.conditional.target.recipe.sample_ceiling is None:
+        if self.peak.conditional.target.recipe.noise.sample_ceiling is None:
             return HIGHEST_CEILING
         values, _ = self._posterior
         seen = self._quantile(values["sigma_sample"], CEILING_LEVEL)
@@ -80,5 +80,5 @@ class Survey:
 @lru_cache(maxsize=4)
 def survey(data: Dataset) -> Survey:
     with progress.step("looking for outliers"):
-        target = Target(resolve(flexible_card(), data), data)
+        target = Target(resolve(generic_card(), data), data)
         return Survey(with_outliers(first_peak(target)))

@@ -1,5 +1,6 @@
 """An equation becomes a statistical model of one data set.
 
-In: a model card and a `Dataset`. Out: a `Recipe` (plain data, which is stored), and from it a
-`Target` (a NumPy log density) or a `pymc.Model`. Start with `resolve.py`, then `target.py`.
+In: a model card and a `Dataset`. Out: a `Recipe` (its terms as plain data, which is stored), and
+from it a `Target` (a NumPy log density) or a `pymc.Model`. Start with `terms/term.py`, then
+`resolve.py` and `target.py`.
 """

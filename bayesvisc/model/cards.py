@@ -7,7 +7,7 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,11 +15,11 @@ from typing import Any
 from bayesvisc.bundled import folder
 from bayesvisc.equations.registry import YIELDING, Equation, equations
 from bayesvisc.errors import InputError, reason, unknown
-from bayesvisc.model.laws.temperature import LAWS
+from bayesvisc.model.laws.temperature import laws
 from bayesvisc.model.priors import Prior, is_number, parse_prior
 
 NOISES = ("default", "normal")
-# Which measured pairs inform the flexible model's prior.
+# What informs the priors: the known liquids, and which measured pairs.
 ALL_PAIRS = "all-pairs"
 OTHER_PAIRS = "other-pairs"  # as if the mixture's own had not been measured
 NO_PAIRS = "none"
@@ -32,7 +32,7 @@ KEYS = {
     "temperature_law": str,
     "knowledge": str,
     "default": bool,
-    "usual": bool,
+    "usual": bool,  # it has no effect, and is taken so that older cards still read
     "default_for": str,
     "options": dict,
     "priors": dict,
@@ -56,14 +56,13 @@ class Card:
     default: bool = False  # of a built-in card: whether a comparison runs it unasked
     default_for: str = ""  # or does so only on data in this basis, or of this kind
     knowledge: str = ALL_PAIRS
-    usual: bool = False  # of a built-in card: whether papers tabulate it for each isotherm
     equation_for_oils: str = ""  # one that takes its place there, with the same options
 
     def __post_init__(self) -> None:
         if self.noise not in NOISES:
             raise unknown("noise", self.noise, NOISES)
-        if self.temperature_law and self.temperature_law not in LAWS:
-            raise unknown("temperature law", self.temperature_law, LAWS)
+        if self.temperature_law and self.temperature_law not in laws():
+            raise unknown("temperature law", self.temperature_law, laws())
         if self.knowledge not in KNOWLEDGE:
             raise unknown("knowledge", self.knowledge, KNOWLEDGE)
         for name, value in self.fixed.items():
@@ -115,7 +114,8 @@ def parse_card(name: str, table: Mapping[str, Any]) -> Card:
     _check_keys(table)
     options = _options(table.get("options", {}), find_equation(table["equation"]).options)
     priors = {key: parse_prior(key, value) for key, value in table.get("priors", {}).items()}
-    return Card(**{"name": name, "title": name, **table, "priors": priors, "options": options})
+    said = {key: value for key, value in table.items() if key != "usual"}
+    return Card(**{"name": name, "title": name, **said, "priors": priors, "options": options})
 
 
 def read_card(path: Path) -> Card:
@@ -145,6 +145,11 @@ def flexible_card() -> Card:
     """The built-in free curve."""
     cards = built_in_cards().values()
     return next(card for card in cards if find_equation(card.equation).traits.flexible)
+
+
+def generic_card() -> Card:
+    """The same, with nothing known of the liquids."""
+    return replace(flexible_card(), knowledge=NO_PAIRS)
 
 
 def user_equations() -> list[str]:

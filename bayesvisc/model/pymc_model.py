@@ -13,7 +13,7 @@ import pytensor.tensor as pt
 from pytensor.graph.basic import Variable
 
 from bayesvisc.errors import UnsuitedModel
-from bayesvisc.model.recipe import Latent
+from bayesvisc.model.latents import Latent
 from bayesvisc.model.space import Space
 from bayesvisc.model.target import OBSERVED, Target
 
@@ -74,7 +74,7 @@ def _variable(latent: Latent, values: dict[str, Any], space: Space) -> Any:
         arguments["mu"] = arguments["mu"] + latent.lean * noisiness
     if prior.dist == "LogitNormal":  # PyMC gives it no transform of its own
         arguments["default_transform"] = pm.distributions.transforms.logodds
-    dims = "step" if latent.size else None
+    dims = latent.dimension if latent.size else None
     return getattr(pm, prior.dist)(latent.name, dims=dims, **arguments)
 
 
@@ -116,8 +116,7 @@ def build_model(target: Target) -> Any:
     recipe = target.recipe
     xp = Tensors()
     coords = {"point": target.rows}
-    if steps := max(latent.size for latent in recipe.latents):
-        coords["step"] = np.arange(steps)
+    coords |= {v.dimension: np.arange(v.size) for v in recipe.latents if v.size}
     with pm.Model(coords=coords) as model:
         values: dict[str, Any] = {name: np.float64(value) for name, value in recipe.fixed.items()}
         for latent in sorted(recipe.latents, key=_parents_first):
@@ -128,6 +127,9 @@ def build_model(target: Target) -> Any:
             if name not in values:
                 pm.Deterministic(name, pt.as_tensor(value).sum())
         mean = target.curve(xp, values, target.points) + np.zeros(len(target.rows))
+        if target.net is not None:
+            margin = pt.as_tensor(target.curve.margin(xp, values, target.net))
+            pm.Potential("sound_curve", pt.switch(margin > 0, 0.0, -np.inf).sum())
         if "sigma_sample" in values:
             _observe_reused_samples(target, mean, values)
         else:

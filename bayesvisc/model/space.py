@@ -6,20 +6,24 @@ import numpy as np
 
 from bayesvisc.equations.constants import Array, Namespace
 from bayesvisc.model.curve import Values
+from bayesvisc.model.latents import DEPARTURE, LEVEL, UNBOUNDED, Latent, latent_name
 from bayesvisc.model.priors import normal
-from bayesvisc.model.recipe import DEPARTURE, LEVEL, UNBOUNDED, Latent, Recipe, latent_name
+from bayesvisc.model.recipe import Recipe
 
 
 class Space:
     def __init__(self, recipe: Recipe) -> None:
         self.latents = recipe.latents
         self.fixed = recipe.fixed
-        self.sample_ceiling = recipe.sample_ceiling
+        self.sample_ceiling = recipe.noise.sample_ceiling
         self.slots = [latent for latent in self.latents for _ in range(latent.size or 1)]
-        self.centre, self.width = np.array([slot.prior.bulk for slot in self.slots]).T
+        self.centre, self.width = (
+            np.array([slot.prior.bulk for slot in self.slots]).reshape(-1, 2).T
+        )
         self.gaussian = np.array([slot.prior.gaussian for slot in self.slots])
         self.levels = self.in_role(LEVEL, DEPARTURE)
         self.warps = np.array([slot.warps for slot in self.slots])
+        self.in_vectors = np.array([bool(slot.size) for slot in self.slots])
         self.shrunk = np.array([bool(slot.shrink) for slot in self.slots])
         self.lean = np.array([slot.lean for slot in self.slots])
         self.scales = list(dict.fromkeys(name for slot in self.slots for name in slot.shrink))
@@ -36,11 +40,6 @@ class Space:
 
     def in_role(self, *roles: str) -> np.ndarray:
         return np.array([slot.role in roles for slot in self.slots])
-
-    @property
-    def decays(self) -> bool:
-        """Whether it has a series whose terms shrink, and which can therefore follow any curve."""
-        return "decay" in self.scales
 
     def index(self, name: str) -> int:
         return [slot.name for slot in self.slots].index(name)

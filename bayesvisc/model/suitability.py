@@ -8,15 +8,13 @@ import numpy as np
 from bayesvisc.data.conditions import BASES
 from bayesvisc.data.dataset import Dataset
 from bayesvisc.data.density import DensitySurface, fit_density, liquids_of
-from bayesvisc.data.substances import melts_above
+from bayesvisc.data.limits import MAX_COMPONENTS, VISCOSITIES
+from bayesvisc.equations.constants import ONE_DIGIT
 from bayesvisc.equations.registry import Equation
-from bayesvisc.errors import UnsuitedModel
-from bayesvisc.model.laws.temperature import KINEMATIC_LAWS, reference_temperature
-from bayesvisc.model.learned.descriptors import is_ionic
+from bayesvisc.errors import TooManyConstants, UnsuitedModel
+from bayesvisc.model.laws.temperature import reference_temperature
 
-NAMES = {"eta": "dynamic", "nu": "kinematic"}
-MOST_SOLUTE = 0.5  # by mole
-MOST_COMPONENTS = 9  # subscripts are single digits
+MOST_CONSTANTS = 20  # beyond nine liquids, where subscripts no longer name the pairs
 GIVE_MASSES = "Give molar_masses= (--molar-masses), or name the components."
 GIVE_DENSITIES = "Add a density column, or give densities= (--densities)."
 MEASURED_INPUTS = {"u": ["u"], "rho": ["rho"], "sound_term": ["u", "rho"], "rho_reduced": ["rho"]}
@@ -35,19 +33,6 @@ def density_of(data: Dataset, solute: int | None = None) -> DensitySurface | Non
 def lesser_component(data: Dataset) -> int:
     """Of a binary."""
     return int(data.fractions[data.has_viscosity].mean(axis=0).argmin())
-
-
-def is_solution(data: Dataset) -> bool:
-    """Whether it is a binary whose lesser part is a salt, a solid, or no known molecule."""
-    if len(data.components) != 2 or data.basis != "x" or data.molar_masses is None:
-        return False
-    position = lesser_component(data)
-    if data.fractions[data.has_viscosity, position].max() > MOST_SOLUTE:
-        return False
-    solute = data.components[position]
-    if solute.smiles is None or is_ionic(solute.smiles):
-        return True
-    return melts_above(solute, float(data.temperature.min()))
 
 
 def _give_densities(data: Dataset) -> str:
@@ -84,6 +69,14 @@ def needed_columns(equation: Equation, data: Dataset) -> list[str]:
     return needs
 
 
+def check_count(constants: int, n: int) -> None:
+    if n > ONE_DIGIT and constants > MOST_CONSTANTS:
+        raise TooManyConstants(
+            f"It would have {constants} constants for {n} liquids. Pick at most {ONE_DIGIT} with "
+            "components=, or fit the flexible model as it stands."
+        )
+
+
 def check_composition(equation: Equation, data: Dataset) -> None:
     n = len(data.components)
     if equation.traits.one_liquid and n > 1:
@@ -93,7 +86,7 @@ def check_composition(equation: Equation, data: Dataset) -> None:
         )
     if n == 1 and not (equation.traits.one_liquid or equation.traits.flexible):
         raise UnsuitedModel("It is for mixtures. One liquid takes andrade, vft or walther.")
-    most = 2 if equation.binary else MOST_COMPONENTS
+    most = 2 if equation.binary else MAX_COMPONENTS
     if n > most:
         raise UnsuitedModel(
             f"It has no form for more than {most} components, and these data have {n}."
@@ -119,10 +112,10 @@ def check_composition(equation: Equation, data: Dataset) -> None:
 
 
 def acting_quantity(
-    equation: Equation, data: Dataset, law: str, density: DensitySurface | None
+    equation: Equation, data: Dataset, kinematic_law: bool, density: DensitySurface | None
 ) -> str:
     """The viscosity that the equation acts on: its own, where the data convert to that."""
-    if data.one_liquid and law not in KINEMATIC_LAWS:
+    if data.one_liquid and not kinematic_law:
         return data.quantity
     if density is not None:
         return "nu" if data.one_liquid else equation.quantity
@@ -130,11 +123,11 @@ def acting_quantity(
     takes_either = equation.empirical and (equation.quantity == "eta" or not equation.built_in)
     if equation.quantity != data.quantity and not takes_either:
         raise UnsuitedModel(
-            f"It describes {NAMES[equation.quantity]} viscosity, and the data are "
-            f"{NAMES[data.quantity]}, with no density to convert them. "
+            f"It describes {VISCOSITIES[equation.quantity]} viscosity, and the data are "
+            f"{VISCOSITIES[data.quantity]}, with no density to convert them. "
             f"{_give_densities(data)}"
         )
-    if law in KINEMATIC_LAWS and data.quantity == "eta":
+    if kinematic_law and data.quantity == "eta":
         raise UnsuitedModel(
             "Walther's law describes kinematic viscosity, so it needs densities. "
             f"{_give_densities(data)}"

@@ -28,22 +28,23 @@ class Target:
         self.curve = Curve(recipe)
         self.space = Space(recipe)
         self._use(scored_rows(data, recipe.needs))
+        checked = self.curve.equation.may_fail and not recipe.needs
+        self.net = self.curve.points(np, recipe.range.net(recipe.basis), {}) if checked else None
 
     def _use(self, rows: np.ndarray) -> None:
         self.rows = rows
         self.conditions = self.data.conditions.select(rows)
         self.observed = np.log(self.data.column(self.recipe.response)[rows])
         measured = {name: self.data.column(name)[rows] for name in self.recipe.needs}
-        self.points = self.curve.points(np, self.conditions, measured)
-        if self.recipe.origins:
-            source = np.searchsorted(self.recipe.origins, self.data.origin_of_rows[rows])
-            self.points = replace(self.points, contrasts=self.recipe.contrasts[:, source])
+        points = self.curve.points(np, self.conditions, measured)
+        offsets = self.recipe.sources.of_rows(self.data.origin_of_rows[rows])
+        self.points = replace(points, shapes=points.shapes | offsets)
         self.samples, sample = np.unique(self.data.sample[rows], return_inverse=True)
-        outlying = np.isin(rows, self.recipe.outliers).astype(float)
+        outlying = np.isin(rows, self.recipe.noise.outliers).astype(float)
         self.noise = Noise(sample, self._stated_variance(), outlying)
 
     def _stated_variance(self) -> np.ndarray | float:
-        if self.recipe.noise == "normal":
+        if not self.recipe.noise.stated:
             return 0.0
         stated = np.nan_to_num(self.data.uncertainty[self.rows])
         return stated**2 + FLOOR**2 if stated.any() else FLOOR**2
@@ -57,13 +58,21 @@ class Target:
     def residuals(self, values: Values) -> np.ndarray:
         return self.observed - self.curve(np, values, self.points)
 
+    def soundness(self, values: Values) -> np.ndarray | float:
+        """Shaped (draw, 1): 0, or NaN where the curve has a pole or turns negative in its range."""
+        if self.net is None:
+            return 0.0
+        margin = self.curve.margin(np, values, self.net)
+        return np.where((margin > 0).all(axis=-1, keepdims=True), 0.0, np.nan)
+
     def residuals_moving(
         self, vector: np.ndarray, moves: np.ndarray, points: np.ndarray
     ) -> np.ndarray:
         """With the slots of a mask at each of these points, and the others as in `vector`."""
         vectors = np.repeat(vector[None], len(points), axis=0)
         vectors[:, moves] = points
-        residuals = self.residuals(self.space.unpack(np, vectors))
+        values = self.space.unpack(np, vectors)
+        residuals = self.residuals(values) + self.soundness(values)
         return np.broadcast_to(residuals, (len(points), len(self.rows)))
 
     def log_likelihood(self, vectors: np.ndarray) -> np.ndarray:
@@ -81,7 +90,8 @@ class Target:
 
         def total(part: np.ndarray) -> np.ndarray:
             values = self.space.unpack(np, part)
-            likelihood = self.noise.log_likelihood(np, values, self.residuals(values)).sum(axis=-1)
+            residuals = self.residuals(values) + self.soundness(values)
+            likelihood = self.noise.log_likelihood(np, values, residuals).sum(axis=-1)
             return impossible_if_nan(likelihood + self.space.log_priors(part, values).sum(axis=-1))
 
         return in_chunks(total, 4 * len(self.rows), vectors)

@@ -28,11 +28,13 @@ def _twin_of(form: _Form, isothermal: bool) -> _Form:
 
 def curve_family(recipe: Recipe) -> tuple[object, ...]:
     """Twins get the same answer, unless their cards differ otherwise."""
-    form = _Form(recipe.equation, repr(recipe.options), frozenset(recipe.fixed.items()))
+    form = _Form(
+        recipe.mixing.equation, repr(recipe.mixing.options), frozenset(recipe.fixed.items())
+    )
     chain = []
     while form not in chain:  # a twin's twin is a twin
         chain.append(form)
-        form = _twin_of(form, recipe.isothermal)
+        form = _twin_of(form, "T" not in recipe.range.axes)
     ring = chain[chain.index(form) :]  # two equations may name each other
     own_priors = [str(latent) for latent in recipe.latents if latent.name in recipe.own_priors]
-    return frozenset(ring), recipe.noise, recipe.law, *own_priors
+    return frozenset(ring), recipe.noise.stated, type(recipe.law), *own_priors

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesvisc.data.conditions import Conditions
+from bayesvisc.data.conditions import Conditions, States
 from bayesvisc.data.dataset import SHOWN_UNITS, Dataset
 from bayesvisc.data.oils import FEWEST_SECONDS, saybolt_seconds
 from bayesvisc.errors import InputError, warn
 from bayesvisc.model.priors import is_number
 from bayesvisc.model.recipe import Recipe
 from bayesvisc.prediction.forecast import Forecast, Member, forecast
-from bayesvisc.prediction.states import States, fraction_rows, make_states, range_warnings
+from bayesvisc.prediction.states import fraction_rows, make_states, range_warnings
 
 POINTS_AT_ONCE = 200
 COLUMNS = ["median", "lower", "upper", "curve_lower", "curve_upper"]
@@ -65,7 +65,7 @@ class Predictor(ABC):
 
     @property
     def shared(self) -> Recipe:
-        """A member's recipe, for what all have in common: the basis, temperatures and density."""
+        """A member's recipe, for what all have in common: the basis, range and density."""
         return self.members()[0].target.recipe
 
     def states(
@@ -73,9 +73,13 @@ class Predictor(ABC):
     ) -> tuple[States, list[str]]:
         """The states asked about, and the warnings that they call for, which are issued."""
         states = make_states(self.shared, composition, T, measured, pure)
-        warnings = range_warnings(self.shared, self.data, states)
+        warnings = self.doubts_at(states)
         warn(warnings)
         return states, warnings
+
+    def doubts_at(self, states: States) -> list[str]:
+        recipes = [member.target.recipe for member in self.members()]
+        return range_warnings(recipes, self.data, states)
 
     def forecast(self, states: States | Conditions, quantity: str | None = None) -> Forecast:
         states = States(states) if isinstance(states, Conditions) else states
@@ -125,7 +129,7 @@ class Predictor(ABC):
         states, warnings = self.states({"x": x, "w": w, "phi": phi}, T, pure, p=p, rho=rho, u=u)
         table = self.intervals(states, level, quantity)
         for basis, given in {"w": w, "phi": phi}.items():
-            if given is not None and basis != self.data.basis and not self.data.one_liquid:
+            if given is not None and basis != self.data.basis and "x" in self.shared.range.axes:
                 table = _with_asked_fractions(table, basis, given, len(self.data.components))
         doubts = [BLANKS] if table["median"].isna().any() else []
         if is_saybolt(quantity) and (table["median"] < FEWEST_SECONDS).any():

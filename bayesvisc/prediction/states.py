@@ -1,19 +1,18 @@
 """What a user asks about, checked and put in the data's own terms."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from bayesvisc.data.conditions import BASES, Conditions, same_pressure
-from bayesvisc.data.dataset import SAME_ISOTHERM, UNITS, Dataset
-from bayesvisc.data.limits import ATMOSPHERIC, POSSIBLE
+from bayesvisc.data.conditions import BASES, Conditions, States
+from bayesvisc.data.dataset import Dataset
+from bayesvisc.data.known.doubts import phase_doubts
+from bayesvisc.data.limits import AMBIENT_PRESSURE, ATMOSPHERIC, POSSIBLE
 from bayesvisc.data.units import parse_pressure, parse_temperature
 from bayesvisc.errors import InputError
 from bayesvisc.model.recipe import Recipe
-from bayesvisc.model.suitability import scored_rows
 
 PLAUSIBLE = {
     "T": (100, 2000, "kelvin"),
@@ -23,28 +22,7 @@ PLAUSIBLE = {
     "molar_mass": (1, 10**7, "g/mol"),
 }
 ROUNDED_SUM = 0.011  # 0.33 + 0.33 + 0.33
-NEAR_THE_DATA = 0.01  # in a fraction
-
-
-@dataclass(frozen=True)
-class States:
-    """Conditions in the data's basis, with whatever else the user knows at each."""
-
-    conditions: Conditions
-    measured: Mapping[str, np.ndarray] = field(default_factory=dict)
-    pure: np.ndarray | None = None  # (point, component), in the data's quantity
-
-    def __len__(self) -> int:
-        return len(self.conditions)
-
-    def select(self, points: Any) -> "States":
-        measured = {name: values[points] for name, values in self.measured.items()}
-        pure = None if self.pure is None else self.pure[points]
-        return States(self.conditions.select(points), measured, pure)
-
-    def to_frame(self) -> pd.DataFrame:
-        columns = {f"{name} [{UNITS[name]}]": values for name, values in self.measured.items()}
-        return self.conditions.to_frame().assign(**columns)
+OUTSIDE = "A composition is outside the measured range, so this is an extrapolation."
 
 
 def numbers(name: str, given: Any) -> np.ndarray:
@@ -96,35 +74,22 @@ def plausible(name: str, given: Any) -> np.ndarray:
 
 def _temperatures(recipe: Recipe, T: Any) -> np.ndarray:
     T = recipe.default_temperature if T is None else T
-    if T is None and not recipe.isothermal:
-        span = f"{recipe.knots[0]:g} to {recipe.knots[-1]:g} K"
-        raise InputError(f"Give T (--T): the data run from {span}.")
+    if T is None:
+        span = " to ".join(f"{end:g}" for end in recipe.range.some_temperatures(2))
+        raise InputError(f"Give T (--T): the data run from {span} K.")
     if np.asarray(T, dtype=object).ndim < 2 and np.asarray(T).dtype.kind == "U":
         T = [parse_temperature(text) for text in np.atleast_1d(T)]
-    return plausible("T", recipe.reference if T is None else T)
+    return plausible("T", T)
 
 
 def _pressures(recipe: Recipe, p: Any) -> np.ndarray:
     """Left out, it is the atmosphere's, or the one that all the data have."""
     if p is None:
-        return np.array(recipe.pressures if len(recipe.pressures) == 1 else [ATMOSPHERIC])
+        stated = recipe.range.pressures
+        return np.array(stated if len(stated) == 1 else [ATMOSPHERIC])
     if np.asarray(p, dtype=object).ndim < 2 and np.asarray(p).dtype.kind == "U":
         p = [parse_pressure(text) for text in np.atleast_1d(p)]
-    asked = plausible("p", p)
-    check_pressure(recipe, asked)
-    return asked
-
-
-def check_pressure(recipe: Recipe, asked: np.ndarray) -> None:
-    """Data at one pressure refuse another."""
-    (own, *_) = recipe.pressures or [ATMOSPHERIC]
-    others = asked[~same_pressure(asked, own)]
-    if others.size and not recipe.follows_pressure:
-        raise InputError(
-            f"p is {others[0]:g} MPa, but the data are all at {own:.4g} MPa and say nothing of "
-            'other pressures. Add rows at another, and read them with pressures="all" '
-            "(--pressures all)."
-        )
+    return plausible("p", p)
 
 
 def _pure_rows(given: Any, n: int) -> np.ndarray:
@@ -147,15 +112,15 @@ def broadcast(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
 
 
 def _in_own_basis(recipe: Recipe, asked: Conditions) -> Conditions:
-    lacking = asked.lacking(recipe.basis, recipe.liquids)
-    if lacking and recipe.oils and asked.basis != "x":  # ASTM D7152 has one formula for both
+    lacking = asked.lacking(recipe.basis, recipe.converter)
+    if lacking and recipe.mixing.converts_alike and asked.basis != "x":
         return replace(asked.normalised(), basis=recipe.basis)
     if lacking:
         raise InputError(
             f"Without {lacking}, {BASES[asked.basis]} does not convert to the data's. "
             f"Give {recipe.basis} instead."
         )
-    return asked.normalised().to(recipe.basis, recipe.liquids)
+    return asked.normalised().to(recipe.basis, recipe.converter)
 
 
 def _of_one_liquid(recipe: Recipe, composition: Mapping[str, Any]) -> dict[str, Any]:
@@ -185,7 +150,7 @@ def make_states(
     arrays = {basis: fraction_rows(basis, composition[basis], recipe.n_components)}
     arrays["T"] = _temperatures(recipe, T)
     given = {name: value for name, value in measured.items() if value is not None}
-    if "p" in given or recipe.pressures:
+    if "p" in given or recipe.range.pressures:
         arrays["p"] = _pressures(recipe, given.pop("p", None))
     arrays |= {name: plausible(name, value) for name, value in given.items()}
     if pure is not None:
@@ -196,59 +161,23 @@ def make_states(
     return States(_in_own_basis(recipe, asked), arrays, pure_rows)
 
 
-def takes_typical_slopes(recipe: Recipe) -> bool:
-    """Whether it is of oils on one isotherm, which still answer for other temperatures."""
-    return recipe.isothermal and bool(recipe.pure) and "walther_mu" in recipe.model_error
+def _phase_doubts(recipe: Recipe, data: Dataset, conditions: Conditions) -> list[str]:
+    """Where it was measured, the mixture was a liquid."""
+    T, p = conditions.temperature, conditions.pressures
+    unseen = recipe.range.outside_temperature(T) | recipe.range.outside_pressure(p)
+    asked = T[unseen & (p < AMBIENT_PRESSURE)]
+    liquids = [data.components[one.position] for one in recipe.liquids if one.has_pure_state]
+    return [doubt for one in liquids if asked.size for doubt in phase_doubts(one, asked)]
 
 
-def _pressure_warning(recipe: Recipe, states: States) -> str:
-    if not recipe.follows_pressure:
-        return ""
-    low, high = recipe.pressures
-    p = states.conditions.pressures
-    beyond = p[~same_pressure(p, p.clip(low, high))]
-    if not beyond.size:
-        return ""
-    return (
-        f"p = {beyond[0]:g} MPa is outside the measured pressures ({low:.4g} to {high:.4g} MPa), "
-        "so this is an extrapolation. The liquid may also boil or freeze there."
-    )
-
-
-def _temperature_warning(recipe: Recipe, states: States) -> str:
-    low, high = recipe.knots[0], recipe.knots[-1]
-    T = states.conditions.temperature
-    beyond = T[(low - SAME_ISOTHERM > T) | (high + SAME_ISOTHERM < T)]
-    if not beyond.size:
-        return ""
-    if takes_typical_slopes(recipe) and states.pure is None:
-        return (
-            f"The data are all at {low:g} K. At {beyond[0]:g} K each oil takes its slope from what "
-            "others of its viscosity have, so the interval is wide."
-        )
-    if recipe.isothermal and recipe.pure and states.pure is None:
-        raise InputError(
-            f"T is {beyond[0]:g} K, but the data are all at {low:g} K and say nothing of other "
-            "temperatures. Add rows at another, or give the pure liquids' viscosities there with "
-            "pure= (--pure)."
-        )
-    span = f"{low:g} K" if recipe.isothermal else f"{low:g} to {high:g} K"
-    return (
-        f"T = {beyond[0]:g} K is outside the measured range ({span}), so this is an extrapolation."
-    )
-
-
-def _composition_warning(recipe: Recipe, data: Dataset, states: States) -> str:
-    seen = data.fractions[scored_rows(data, recipe.needs)]
-    below = states.conditions.fractions < seen.min(axis=0) - NEAR_THE_DATA
-    above = states.conditions.fractions > seen.max(axis=0) + NEAR_THE_DATA
-    if not (below | above).any():
-        return ""
-    return "A composition is outside the measured range, so this is an extrapolation."
-
-
-def range_warnings(recipe: Recipe, data: Dataset, states: States) -> list[str]:
-    """Say where the states leave the data. One isotherm refuses another temperature."""
-    warnings = [_temperature_warning(recipe, states), _pressure_warning(recipe, states)]
-    warnings.append(_composition_warning(recipe, data, states))
-    return [text for text in warnings if text]
+def range_warnings(recipes: Sequence[Recipe], data: Dataset, states: States) -> list[str]:
+    """Say where the states leave these models' range. Those that have no meaning are refused."""
+    warnings = [
+        doubt
+        for recipe in recipes
+        for term in recipe.terms
+        for doubt in term.doubts(recipe, states)
+    ]
+    if recipes[0].range.outside_composition(states.conditions.fractions).any():
+        warnings.append(OUTSIDE)
+    return list(dict.fromkeys(warnings + _phase_doubts(recipes[0], data, states.conditions)))

@@ -10,24 +10,29 @@ from bayesvisc.data.checks import normalised
 from bayesvisc.data.conditions import BASES, Liquids
 from bayesvisc.data.dataset import SAME_ISOTHERM, UNITS, Dataset, Measurements
 from bayesvisc.data.limits import ATMOSPHERIC, USUAL
+from bayesvisc.data.oils import are_oils
 from bayesvisc.data.substances import pure_density
 from bayesvisc.errors import InputError
 from bayesvisc.notes import Kind, texts
 from bayesvisc.reading.account import Account
-from bayesvisc.reading.components import arrange, check_count, describe, identifier, placeholder
+from bayesvisc.reading.components import (
+    arrange,
+    check_count,
+    describe,
+    identifier,
+    picks,
+    placeholder,
+)
 from bayesvisc.reading.options import Options
 from bayesvisc.reading.plausibility import pure_liquid_doubts
 
 NO_LABEL = -1  # in a draft's `sample`: the source does not say which bottle
+OIL_HEADER = "headers"  # a key of `understood`, where they speak of oils
 FAR_OFF = 30  # times
 BENCH_TEMPERATURE = 298.15  # K
-ONE_OIL = (
-    "With a kinematic viscosity and no molar mass, the liquid is taken for an oil, which follows "
-    "ASTM D341 in temperature. If it is not one, name it with components= or give molar_masses=."
-)
 OILS = (
-    "With kinematic viscosities and no molar masses, the liquids are taken for oils, which follow "
-    "ASTM D341 in temperature and D7152 in blending. If they are not, give molar_masses=."
+    "{} taken for {}, and so to follow ASTM D341 in temperature and D7152 in blending. If that is "
+    "wrong, name the molecules with components=, or give oils=False (--no-oils)."
 )
 
 
@@ -48,10 +53,14 @@ def without_excluded(data: Measurements, options: Options, account: Account) -> 
     return data.select(~excluded)
 
 
-def assemble(draft: Draft, options: Options) -> Dataset:
-    """Apply the caller's options, and make the rows what a Dataset promises."""
+def assemble(draft: Draft, options: Options, alone: bool = True) -> Dataset:
+    """Apply the caller's options, and make the rows what a Dataset promises.
+
+    Unless it is `alone` in its source, one row is taken for a stray one.
+    """
     account = draft.account
     data = Measurements(**_columns(draft.data))  # a Dataset would refuse the steps in between
+    data = _of_the_picked(data, options, account)
     data = _in_order(data, options, account)
     data = replace(data, components=describe(data.components, options, account))
     data = _measured(data, account)
@@ -59,10 +68,10 @@ def assemble(draft: Draft, options: Options) -> Dataset:
     data = _one_quantity(data, account)
     data = with_pure_rows(data, options)
     data = _with_samples(data)
-    data = _by_mole(data, account)
-    if data.of_oils:
-        _note_oils(data, account)
-    if len(data) < data.fewest_rows:
+    data = _as_oils(data, options, account)
+    data = data if data.oils else _by_mole(data, account)
+    _note_oils(data, account)
+    if len(data) < (data.fewest_rows if alone else 2):
         raise TooFewRows(f"The data have {len(data)} usable row, and at least 2 are needed.")
     _note_wide_isotherms(data, account)
     _note_origins(data, account)
@@ -74,6 +83,23 @@ def assemble(draft: Draft, options: Options) -> Dataset:
 
 def _columns(data: Measurements) -> dict[str, Any]:
     return {field.name: getattr(data, field.name) for field in fields(Measurements)}
+
+
+def _of_the_picked(data: Measurements, options: Options, account: Account) -> Measurements:
+    """Where `components` names some of the liquids: the rows that hold no other."""
+    kept = picks(data.components, options.components)
+    if not kept:
+        return data
+    own = np.delete(data.fractions, kept, axis=1).max(axis=1) == 0
+    names = " + ".join(options.components)
+    if not (own & data.has_viscosity).any():
+        raise InputError(
+            f"Every viscosity is of a blend with some liquid beside {names}. Name more in "
+            "components=, or use `estimate` with the names."
+        )
+    account.understood["rows"] = f"the {own.sum()} of {len(own)} that hold nothing but {names}"
+    components = tuple(data.components[i] for i in kept)
+    return replace(data.select(own), components=components, fractions=data.fractions[own][:, kept])
 
 
 def _in_order(data: Measurements, options: Options, account: Account) -> Measurements:
@@ -198,6 +224,15 @@ def _with_samples(data: Measurements) -> Measurements:
     return replace(data, sample=np.array(samples, dtype=int))
 
 
+def _as_oils(data: Measurements, options: Options, account: Account) -> Measurements:
+    """The caller's word, or else a header's where the liquids may be oils."""
+    if options.oils is not None:
+        return replace(data, oils=options.oils)
+    stated = replace(data, oils=True)
+    headed = OIL_HEADER in account.understood and are_oils(data.components, thickest=np.inf)
+    return stated if headed and data.oils is None and stated.of_oils else data
+
+
 def _by_mole(data: Measurements, account: Account) -> Measurements:
     if data.basis == "x":
         return data
@@ -251,8 +286,16 @@ def _note_implausible(data: Measurements, account: Account) -> None:
 
 def _note_oils(data: Measurements, account: Account) -> None:
     """This takes the place of the notes that ask for molar masses."""
+    if data.oils and not data.of_oils:
+        raise InputError(
+            "Oils need kinematic viscosities above 0.2 mm2/s, and fractions by mass or volume. "
+            "Give the table so, or leave out oils=."
+        )
+    if not data.of_oils:
+        return
     account.warnings = [note for note in account.warnings if note.kind != Kind.LACKING]
-    account.lack(ONE_OIL if data.one_liquid else OILS)
+    words = ("The liquids are", "oils") if data.components[1:] else ("The liquid is", "an oil")
+    account.lack(OILS.format(*words))
 
 
 def _note_wide_isotherms(data: Measurements, account: Account) -> None:

@@ -46,6 +46,13 @@ def arrange(stated: Sequence[str], asked: Sequence[str]) -> list[int]:
     return [found[place] if place in found else free.pop(0) for place in range(len(asked))]
 
 
+def picks(stated: Sequence[Component], asked: Sequence[str]) -> list[int]:
+    """The positions of the names asked for, if those are some but not all of these liquids."""
+    names = list(map(identifier, stated))
+    found = [next((i for i, own in enumerate(names) if same_liquid(one, own)), -1) for one in asked]
+    return found if -1 not in found and len(set(found)) == len(found) < len(names) else []
+
+
 def check_count(option: str, values: Sequence[object], count: int) -> None:
     if values and len(values) != count:
         raise InputError(

@@ -42,6 +42,7 @@ class Options:
     where: Mapping[str, str] = field(default_factory=dict)
     pressures: str | None = None
     pure_liquids: bool = False
+    oils: bool | None = None
 
 
 def check_options(given: Mapping[str, Any]) -> Options:
@@ -220,6 +221,12 @@ def _pressures(value: Any) -> str:
     return str(value).lower()
 
 
+def _oils(value: Any) -> bool:
+    if value not in (True, False):
+        raise InputError(f"oils is {value!r}, but it must be True or False.")
+    return bool(value)
+
+
 _PARSERS: dict[str, Any] = {
     "components": _names,
     "molar_masses": lambda value: _positive("molar_masses", value, r"\bg/mol\b"),
@@ -235,4 +242,5 @@ _PARSERS: dict[str, Any] = {
     "where": _where,
     "pressures": _pressures,
     "pure_liquids": bool,
+    "oils": _oils,
 }

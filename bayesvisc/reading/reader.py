@@ -17,7 +17,7 @@ from bayesvisc.errors import InputError, briefly, warn
 from bayesvisc.notes import Kind, Note, texts
 from bayesvisc.reading.account import Account
 from bayesvisc.reading.assembly import Draft, TooFewRows, assemble, without_excluded
-from bayesvisc.reading.components import identifier
+from bayesvisc.reading.components import identifier, picks
 from bayesvisc.reading.containers.json_tables import JSON_START, json_grid
 from bayesvisc.reading.containers.workbook import is_workbook, sheet_grids
 from bayesvisc.reading.joining import joined
@@ -53,6 +53,7 @@ def read(
     encoding: str | None = None,
     where: Mapping[str, Any] | str | None = None,
     pressures: str | None = None,
+    oils: bool | None = None,
 ) -> Dataset:
     """Read one mixture, or one liquid.
 
@@ -63,7 +64,7 @@ def read(
 
     Args:
         components: names, CAS numbers or abbreviations, in the order wanted. Picks one of several
-            mixtures, or with one name a pure liquid.
+            mixtures, or some of a table's liquids with the rows that hold no other.
         molar_masses: in g/mol; None for one that is to be looked up.
         densities: of the pure liquids, in kg/m3.
         pure_viscosities: in mPa s or mm2/s, as the data are; or a mapping from temperature to such
@@ -78,6 +79,7 @@ def read(
         encoding: of a text file, where it is guessed wrongly.
         where: the value that a column must have for a row to be read, such as {"rpm": 60}.
         pressures: "all" to keep the rows at every pressure, and not only the "ambient" ones.
+        oils: whether the liquids are oils; left out, a header, a name or a thick liquid says so.
 
     Whatever is assumed is issued as a warning and kept in `Dataset.warnings`.
 
@@ -120,7 +122,7 @@ def _source_name(source: Any, number: int, sources: Sequence[Any]) -> str:
 def _further(source: Source, first: Dataset, options: Options) -> Dataset:
     """Of a file with several mixtures, the first source's is taken."""
     shared = Options(options.components, options.molar_masses, options.densities)
-    shared = replace(shared, pressures=options.pressures)
+    shared = replace(shared, pressures=options.pressures, oils=options.oils)
     names = tuple(map(identifier, first.components))
     of_the_first = replace(shared, components=names)
     drafts = _drafts(source, shared)
@@ -171,7 +173,7 @@ def _assembled(drafts: list[Draft], options: Options) -> list[Dataset]:
     left_out = []
     for draft in drafts:
         try:
-            mixtures.append(assemble(draft, options))
+            mixtures.append(assemble(draft, options, alone=len(drafts) == 1))
         except TooFewRows:
             left_out.append(_label(draft))
             if len(left_out) == len(drafts):
@@ -247,6 +249,7 @@ def _sheets(content: bytes, options: Options) -> list[Draft]:
 
 def _picked(drafts: list[Draft], options: Options) -> list[Draft]:
     named = [draft for draft in drafts if _is_of(draft, options.components)]
+    named = named or [draft for draft in drafts if picks(draft.data.components, options.components)]
     if options.components and not named and len({draft.data.name for draft in drafts}) > 1:
         wanted = " + ".join(options.components)
         choices = briefly([_label(draft) for draft in drafts], "; ")

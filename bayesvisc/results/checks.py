@@ -15,7 +15,7 @@ DRAWS = 400
 LEAST_GAP = 0.4  # of an interval
 UNLIKELY = 0.02
 POOR = 3.0  # per cent; viscometers seldom err by as much
-SIZE_SCALES = ("departure", "amplitude", "oil_amplitude")
+SIZE_SCALES = ("departure", "amplitude", "oil_amplitude", "pair_size", "pair_shape")
 
 
 @dataclass(frozen=True)
@@ -38,16 +38,11 @@ def _series_and_places(target: Target) -> tuple[np.ndarray, np.ndarray]:
     The series are isotherms in composition; or else, for one liquid, in pressure; or else one in
     temperature.
     """
-    conditions = target.conditions
-    isotherm = target.data.isotherm[target.rows]
-    if target.data.one_liquid and target.recipe.follows_pressure:
-        return isotherm, conditions.pressures[:, None]
-    if target.data.one_liquid:
-        return np.zeros(len(isotherm)), isotherm[:, None]
-    if target.recipe.follows_pressure:
-        states = np.column_stack([isotherm, conditions.pressures.round()])
-        return np.unique(states, axis=0, return_inverse=True)[1].ravel(), conditions.fractions
-    return isotherm, conditions.fractions
+    places = {"x": target.conditions.fractions, "p": target.conditions.pressures[:, None].round(1)}
+    places["T"] = target.data.isotherm[target.rows, None]
+    along, *others = [axis for axis in places if axis in target.recipe.range.axes] or ["T"]
+    states = np.hstack([np.zeros((len(target.rows), 1)), *(places[a].round() for a in others)])
+    return np.unique(states, axis=0, return_inverse=True)[1].ravel(), places[along]
 
 
 def _neighbours(target: Target) -> np.ndarray:

@@ -12,12 +12,12 @@ from bayesvisc.errors import InputError
 from bayesvisc.notes import Note, behind
 from bayesvisc.prediction.forecast import Member
 from bayesvisc.results import display
-from bayesvisc.results.estimate import Estimate
-from bayesvisc.results.fit import Fit
+from bayesvisc.results.fit import Fit, picked
 from bayesvisc.results.ranking import leaders
 from bayesvisc.results.result import Result
 
 LEAST_WEIGHT = 1e-3  # a model with less does not move a 90 % interval
+MINOR_WEIGHT = 0.05  # below this, a model is not named
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +45,24 @@ class Comparison(Result):
         """The published equation with the most evidence, whose constants are shown."""
         return leaders(list(self.fits.values()))[0]
 
+    @property
+    def drawn(self) -> "Comparison | Fit":
+        return self if self._members else self.best
+
+    def alone(self, model: str) -> Fit:
+        return picked(self.fits, model)
+
+    @property
+    def curve_name(self) -> str:
+        weights = self.table["weight"].sort_values(ascending=False)
+        if weights.iloc[0] > 0.995:
+            return self.fits[weights.index[0]].curve_name
+        major = weights[(weights >= MINOR_WEIGHT) | (weights == weights.max())]
+        shares = [
+            f"{100 * share:.0f} % {self.fits[name].curve_name}" for name, share in major.items()
+        ]
+        return f"the average of the equations, which is {' and '.join(shares)}"
+
     @cached_property
     def _members(self) -> list[Member]:
         weights = self.table["weight"][self.table["weight"] >= LEAST_WEIGHT]
@@ -66,7 +84,7 @@ class Comparison(Result):
     def describe(self, notes: bool = True) -> list[display.Block]:
         blocks: list[display.Block]
         remarks = [f"Note: {text}" for text in self.warnings if notes and text not in self.verdict]
-        grades = self.pure_grades() if self._members else []
+        grades = self.drawn.pure_grades()
         if self.data.lacks_blends:  # the ranking would show only the priors
             return [self.verdict, self.data.headline, *grades, *remarks]
         opening = [self.data.headline, f"Verdict: {self.verdict}", display.disagreement(self.best)]
@@ -95,18 +113,6 @@ class Comparison(Result):
 
 
 def leading_fit(result: Any) -> Fit:
-    if isinstance(result, Estimate):
-        raise InputError(
-            "This needs a model that was fitted to measured blends, and an estimate has none. "
-            "Its constants are in `.summary()`, and `prediction_grid` (--grid) tabulates it."
-        )
-    if not isinstance(result, Fit | Comparison):
-        raise InputError(
-            f"This takes a Fit or a Comparison, not {type(result).__name__}. "
-            "Of Isotherms, pick one: result[298.15]."
-        )
-    return result.best if isinstance(result, Comparison) else result
-
-
-def quoted_fit(result: Any) -> Fit:
-    return result.quoted if isinstance(result, Comparison) else leading_fit(result)
+    if not isinstance(result, Result):
+        raise InputError(f"This takes a Fit or a Comparison, not {type(result).__name__}.")
+    return result.best  # type: ignore[attr-defined]

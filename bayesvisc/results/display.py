@@ -8,17 +8,11 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from bayesvisc.data.dataset import Dataset
-from bayesvisc.results.parameters import offset_name
 from bayesvisc.results.record import FitRecord
 
 Block: TypeAlias = str | pd.DataFrame
 WIDTH = 110
 GRADE_HEADERS = {"nu40": "mm²/s at 40 °C", "nu100": "at 100 °C", "VI": "viscosity index"}
-UNMEASURED_OILS = (
-    "No blend was measured. The oils follow ASTM D341 in temperature and D7152 in blending, and "
-    "the intervals are that rule's errors on pure hydrocarbons."
-)
 BLANK = "–"
 LEGEND = (
     "Higher is better. The evidence and the probability say which equation made these data, and "
@@ -98,20 +92,14 @@ def _both(mean: float, largest: float) -> str:
     return f"{percent(mean)} % and {percent(largest)} %"
 
 
-def measurements(data: Dataset) -> str:
-    """Those that deviations are over."""
-    return "the measurements" if data.one_liquid else "the measured blends"
-
-
 def fit_quality(fit: FitRecord) -> str:
     checks = fit.checks
     classical = fit.least_squares
     if not isfinite(checks.mean_deviation):
-        return "No mixture was measured, so the constants are what real mixtures suggest."
-    measured = "the measurements" if fit.data.one_liquid else "the measured mixtures"
+        return fit.recipe.mixing.UNMEASURED
     text = (
-        f"It deviates from {measured} by {percent(checks.mean_deviation)} % on average "
-        f"and {percent(checks.max_deviation)} % at most"
+        f"It deviates from {fit.data.judged_words} by {percent(checks.mean_deviation)} % on "
+        f"average and {percent(checks.max_deviation)} % at most"
     )
     if isfinite(classical.mean_deviation):
         both = _both(classical.mean_deviation, classical.max_deviation)
@@ -124,11 +112,11 @@ def fit_quality(fit: FitRecord) -> str:
 
 def disagreement(fit: FitRecord) -> str:
     """How far each source is from the first; "" for data of one source."""
-    if not fit.recipe.origins:
+    first, *others = fit.recipe.sources.origins
+    if not others:
         return ""
-    first, *others = fit.recipe.origins
     names = fit.data.origins
-    factors = {k: 100 + fit.parameters.draws[offset_name(k)] for k in fit.recipe.origins}
+    factors = {k: 100 + fit.parameters.draws[f"offset_{k + 1}"] for k in (first, *others)}
     parts = []
     for other in others:
         gap = 100 * (factors[other] / factors[first] - 1)
@@ -156,9 +144,8 @@ def sampling(fit: FitRecord) -> str:
 
 def conditions(fit: FitRecord) -> str:
     fixed = "".join(f" {name} is fixed at {value:.6g}." for name, value in fit.recipe.fixed.items())
-    which = "" if fit.recipe.isothermal else "the reference temperature, "
-    pressure = ", and the atmosphere's pressure" if fit.recipe.follows_pressure else ""
-    return f"Constants at {which}{fit.recipe.reference:g} K{pressure}.{fixed}"
+    recipe = fit.recipe
+    return f"Constants at {recipe.law.HOLDS}{recipe.reference:g} K{recipe.pressure.HOLDS}.{fixed}"
 
 
 def with_interval(lower: float, median: float, upper: float, error: float, unit: str = "") -> str:

@@ -1,27 +1,27 @@
-"""A mixture's viscosity as its molecules suggest it, with no blend measured."""
+"""A mixture's viscosity from what is known of its liquids, and from any measured blends."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 import pandas as pd
 
 from bayesvisc.data.dataset import Dataset
-from bayesvisc.data.known.doubts import state_doubts
-from bayesvisc.errors import InputError, warn
-from bayesvisc.model.points import log_conversion
+from bayesvisc.data.known.curves import PureViscosity
+from bayesvisc.equations.constants import ONE_DIGIT, pairs
+from bayesvisc.errors import InputError, briefly
+from bayesvisc.inference.engines import DRAWS
+from bayesvisc.model.learned.excess import Excess
 from bayesvisc.model.recipe import Recipe
+from bayesvisc.model.target import Target
 from bayesvisc.notes import Note, behind
-from bayesvisc.prediction.forecast import Forecast, Member, to_quantity
-from bayesvisc.prediction.model_error import conversion_error
+from bayesvisc.prediction.forecast import Member
 from bayesvisc.prediction.predictor import tails
-from bayesvisc.prediction.states import States, make_states
-from bayesvisc.prediction.unmeasured import DRAWS, Expectation
 from bayesvisc.results import display
 from bayesvisc.results.interaction import interaction_constants
 from bayesvisc.results.result import Result
 
-CHECKED_RANGE = (273.0, 364.0)  # K; the corpus has no blend outside it
 SHOWN_NEIGHBOURS = 3  # of each pair, where there are several pairs
 CONSTANTS = (
     "For a process simulator, at {T:g} K: McAllister's three-body constants (nu) and Grunberg and "
@@ -33,27 +33,24 @@ NEIGHBOURS = (
 )
 
 
-def temperature_doubts(data: Dataset, T: np.ndarray) -> list[str]:
-    low, high = CHECKED_RANGE
-    doubts = state_doubts(data.components, T)
-    if (outside := T[(low > T) | (high < T)]).size:
-        doubts.append(
-            f"T = {outside[0]:g} K is outside the range of the blends that were learned from "
-            f"({low:g} to {high:g} K), so this is an extrapolation."
-        )
-    return doubts
+class Expectation(NamedTuple):
+    """What was known before any blend, for the user to see."""
+
+    pure: list[PureViscosity]
+    excesses: list[Excess]  # in the order of `pairs`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(Result):
     """What `estimate` returns. It predicts, saves and reports as a Fit does."""
 
-    data: Dataset  # the pure liquids alone
-    recipe: Recipe  # the basis, the temperatures and the density; it has no latents
+    data: Dataset  # the table; or, with no blend, the pure liquids where it is shown
+    recipe: Recipe  # the flexible model's; with no blend, it has no latents
     expectation: Expectation
     warnings: tuple[str, ...]
     version: str
     notes: tuple[Note, ...] = ()  # the warnings again, as data
+    vectors: np.ndarray = field(default_factory=lambda: np.zeros((DRAWS, 0)))  # (draw, latent)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", behind(self.warnings, self.notes))
@@ -61,52 +58,24 @@ class Estimate(Result):
     @property
     def reference_temperature(self) -> float:
         """In kelvin: where it was asked for, and what `T=None` stands for."""
-        return self.recipe.reference
+        return self.recipe.default_temperature or self.recipe.reference
 
-    @property
-    def shared(self) -> Recipe:
-        return self.recipe
+    @cached_property
+    def _target(self) -> Target:
+        return Target(self.recipe, self.data)
 
     def members(self) -> list[Member]:
-        """Nothing was fitted."""
-        return []
+        return [Member(1.0, self._target, self.vectors)]
 
-    def states(
-        self, composition: dict[str, Any], T: Any, pure: Any = None, **measured: Any
-    ) -> tuple[States, list[str]]:
-        states = make_states(self.recipe, composition, T, measured, pure)
-        asked = np.unique(states.conditions.temperature)
-        low, high = self.expectation.span
-        if (outside := asked[(asked < low) | (asked > high)]).size:
-            raise InputError(
-                f"T is {outside[0]:g} K, but this estimate reaches only from {low:.0f} to "
-                f"{high:.0f} K. Check the unit, or estimate again at that temperature."
-            )
-        new = np.setdiff1d(asked, self.recipe.knots)
-        warnings = temperature_doubts(self.data, new) if new.size else []
-        warn(warnings)
-        return states, warnings
+    @property
+    def best(self) -> NoReturn:
+        raise InputError(
+            "This needs a fitted equation, and an estimate has none. Its constants are in "
+            "`.summary()`, and `prediction_grid` (--grid) tabulates it. For an equation, give "
+            "measured blends to `compare`."
+        )
 
-    def _given_pure(self, states: States) -> np.ndarray | None:
-        """As ln η."""
-        if states.pure is None:
-            return None
-        recipe = self.recipe
-        logarithms = np.log(states.pure)
-        for i in range(recipe.n_components):
-            alone = states.conditions.pure(i)
-            logarithms[:, i] += log_conversion(np, recipe, alone, recipe.response, "eta")
-        return logarithms
-
-    def draws_at(self, states: States, quantity: str) -> Forecast:
-        recipe = self.recipe
-        curve = self.expectation.draws(states.conditions, self._given_pure(states))
-        curve = curve + log_conversion(np, recipe, states.conditions, "eta", recipe.response)
-        curve = curve + to_quantity(recipe, states, quantity)
-        if quantity != "eta":
-            curve = curve + conversion_error(recipe, states, DRAWS)
-        scatter = np.full((DRAWS, 1), self.expectation.scatter)
-        return Forecast(curve, scatter, np.full(DRAWS, 1 / DRAWS))
+    quoted = best
 
     def summary(self, level: float = 0.9, T: Any = None) -> pd.DataFrame:
         """The pure viscosities, and for each pair McAllister's constants and Grunberg and Nissan's.
@@ -115,7 +84,7 @@ class Estimate(Result):
         """
         if np.size(T) != 1:
             raise InputError(f"T is {T!r}, but this takes one temperature.")
-        states, _ = self.states({"x": np.eye(self.recipe.n_components)[:1]}, T)
+        states, _ = self.states({self.recipe.basis: self.data.fractions[:1]}, T)
         found, misfits = interaction_constants(self, states.conditions.temperature[0])
         draws = np.array(list(found.draws.values()))
         lower, median, upper = np.quantile(draws, tails(level), axis=1)
@@ -135,7 +104,7 @@ class Estimate(Result):
 
     def _pair_names(self) -> list[str]:
         names = [component.name for component in self.data.components]
-        return [f"{names[i]} + {names[j]}" for i, j in self.expectation.by_pair]
+        return [f"{names[i]} + {names[j]}" for i, j in pairs(len(names))]
 
     @property
     def measured_pairs(self) -> list[str]:
@@ -154,25 +123,36 @@ class Estimate(Result):
     @property
     def headline(self) -> str:
         where = f"{self.data.name} at {self.reference_temperature:g} K"
-        return f"{where}: estimated from the molecules, with no blend of your own."
+        count = int((self.data.judged & self.data.has_viscosity).sum())
+        rows = {0: "no blend", 1: "1 measured blend"}.get(count, f"{count} measurements of blends")
+        return f"{where}: estimated from what is known of the liquids, with {rows} of your own."
+
+    def sections(self) -> list[tuple[str, pd.DataFrame]]:
+        """Its tables, each with a sentence on it. Those of very many pairs are left to Python."""
+        if self.recipe.n_components > ONE_DIGIT:
+            return []
+        neighbours = f"{own_pairs(self)} {NEIGHBOURS}", neighbours_table(self)
+        constants = CONSTANTS.format(T=self.reference_temperature), constants_table(self)
+        return [section for section in (neighbours, constants) if len(section[1])]
 
     def describe(self, notes: bool = True) -> list[display.Block]:
         blocks: list[display.Block] = [self.headline, "\n".join(origins(self))]
-        blocks += [f"{own_pairs(self)} {NEIGHBOURS}", neighbours_table(self)]
-        blocks += [CONSTANTS.format(T=self.reference_temperature), constants_table(self)]
+        blocks += [block for section in self.sections() for block in section]
         return blocks + [f"Note: {text}" for text in self.warnings if notes]
 
     def to_bytes(self) -> bytes:
         from bayesvisc.results.stored.saving import estimate_bytes  # xarray takes long to import
 
-        return estimate_bytes(self.data, self.recipe, self.expectation, self.notes, self.version)
+        return estimate_bytes(
+            self.data, self.recipe, self.expectation, self.notes, self.version, self.vectors
+        )
 
 
 def origins(estimate: Estimate) -> list[str]:
     """A sentence for each pure liquid, and one for the densities."""
     sentences = []
     for number, (name, smiles, viscosity, _, source) in enumerate(estimate.liquids.to_numpy(), 1):
-        molecule = name if name == smiles else f"{name} ({smiles})"
+        molecule = name if name == smiles or not isinstance(smiles, str) else f"{name} ({smiles})"
         sentences.append(f"{number}. {molecule}: {viscosity:.4g} mPa s, {source}.")
     if density := estimate.recipe.density:
         sentences.append(f"Densities: {density.description}.")
@@ -183,7 +163,7 @@ def own_pairs(estimate: Estimate) -> str:
     measured = estimate.measured_pairs
     if len(estimate.expectation.excesses) == 1:
         return f"This pair is {'itself' if measured else 'not'} among those that were learned from."
-    return f"Of its pairs, these were learned from: {'; '.join(measured) or 'none'}."
+    return f"Of its pairs, these were learned from: {briefly(measured, '; ') or 'none'}."
 
 
 def neighbours_table(estimate: Estimate) -> pd.DataFrame:

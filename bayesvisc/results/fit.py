@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import isfinite
 from typing import Any
 
+from bayesvisc.errors import unknown
 from bayesvisc.prediction.forecast import Member
 from bayesvisc.results import display
 from bayesvisc.results.record import FitRecord
 from bayesvisc.results.result import Result
+
+FREE_CURVE = "a free smooth curve (the flexible model)"
 
 
 # xarray, ArviZ and PyMC are imported where they are used, since each takes long to import.
@@ -17,6 +21,37 @@ class Fit(FitRecord, Result):
 
     def members(self) -> list[Member]:
         return [Member(1.0, self.target, self.vectors)]
+
+    @property
+    def fits(self) -> dict[str, "Fit"]:
+        return {self.name: self}
+
+    @property
+    def best(self) -> "Fit":
+        return self
+
+    quoted = best
+
+    def alone(self, model: str) -> "Fit":
+        return picked(self.fits, model)
+
+    @property
+    def answer(self) -> str:
+        """How well it fits, for a reader who knows no statistics."""
+        mean, largest = self.checks.mean_deviation, self.checks.max_deviation
+        if not isfinite(mean):
+            return self.recipe.mixing.UNMEASURED
+        return (
+            f"{self.recipe.title} misses {self.data.judged_words} by {display.percent(mean)} % on "
+            f"average, and by {display.percent(largest)} % at most."
+        )
+
+    @property
+    def curve_name(self) -> str:
+        """What the solid line and the read-off of a report are."""
+        if not self.recipe.flexible:
+            return self.recipe.title
+        return f"what {self.recipe.mixing.RESTS_ON}" if self.data.lacks_blends else FREE_CURVE
 
     def describe(self, notes: bool = True) -> list[display.Block]:
         opening = filter(None, [self.data.headline, display.disagreement(self)])
@@ -63,3 +98,9 @@ class Fit(FitRecord, Result):
         observed = self._model.observed_RVs
         list.__setitem__(observed, slice(None), list(dict.fromkeys(observed)))
         return self._model
+
+
+def picked(fits: dict[str, Fit], model: str) -> Fit:
+    if model not in fits:
+        raise unknown("model in this result,", model, fits)
+    return fits[model]

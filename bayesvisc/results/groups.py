@@ -40,7 +40,7 @@ def _variables_group(recipe: Recipe, parameters: Parameters, vectors: np.ndarray
     values = Space(recipe).unpack(np, vectors)
     for latent in recipe.latents:
         draws = values[latent.name]
-        variable = ((*DRAWS, "step"), draws) if latent.size else (DRAWS, draws[..., 0])
+        variable = ((*DRAWS, latent.dimension), draws) if latent.size else (DRAWS, draws[..., 0])
         variables.setdefault(latent.name, variable)
     return _with_draws(vectors, variables)
 
@@ -94,7 +94,7 @@ def _prior_groups(target: Target, rng: np.random.Generator) -> dict[str, xr.Data
     """Without the draws that give no positive viscosity, which the model rules out too."""
     vectors = target.space.draw(PRIOR_DRAWS, rng)
     replicates = _replicates(target, vectors, rng)
-    possible = np.isfinite(replicates).all(axis=1)
+    possible = np.isfinite(replicates + target.soundness(target.space.unpack(np, vectors))).all(1)
     if not possible.any():
         return {}
     chain = vectors[None, possible]

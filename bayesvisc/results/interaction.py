@@ -42,24 +42,30 @@ def _mcallister(log_nu: np.ndarray, M1: float, M2: float) -> _Constants:
 
 
 def interaction_constants(result: Predictor, T: float) -> tuple[Parameters, dict[str, float]]:
-    """The pure viscosities and each pair's constants, and by constant its equation's misfit."""
-    n = result.shared.n_components
-    masses = np.array(result.shared.molar_masses)
+    """The pure viscosities and each pair's constants, and by constant its equation's misfit.
+
+    They are in the result's own kind of fraction, and McAllister's need that to be by mole.
+    """
+    recipe = result.shared
+    n = recipe.n_components
+    masses = recipe.molar_masses if recipe.basis == "x" and recipe.density else None
+    quantities = list(SHOWN_UNITS) if recipe.density else [recipe.response]
     alone = np.eye(n)
     found = Parameters()
     misfits = {}
-    for quantity, unit in SHOWN_UNITS.items():
-        pure = np.exp(result.forecast(Conditions.isotherm(alone, T, "x"), quantity).curve)
+    for quantity in quantities:
+        pure = np.exp(result.forecast(Conditions.isotherm(alone, T, recipe.basis), quantity).curve)
         for i in range(n):
-            found.add(f"{quantity}{i + 1}", pure[:, i], unit)
+            found.add(f"{quantity}{i + 1}", pure[:, i], SHOWN_UNITS[quantity])
     for i, j in pairs(n):
         blends = np.outer(SHARES, alone[i]) + np.outer(1 - SHARES, alone[j])
-        line = Conditions.isotherm(blends, T, "x")
-        cubic = _mcallister(result.forecast(line, "nu").curve, masses[i], masses[j])
-        parabola = _grunberg_nissan(result.forecast(line, "eta").curve)
-        for members, draws in zip(((i, j), (j, i)), cubic.draws.T, strict=True):
-            found.add(f"nu{label(members)}", draws, SHOWN_UNITS["nu"])
-            misfits[f"nu{label(members)}"] = cubic.misfit
-        found.add(f"G{label((i, j))}", parabola.draws)
-        misfits[f"G{label((i, j))}"] = parabola.misfit
+        line = Conditions.isotherm(blends, T, recipe.basis)
+        if masses:
+            cubic = _mcallister(result.forecast(line, "nu").curve, masses[i], masses[j])
+            for members, draws in zip(((i, j), (j, i)), cubic.draws.T, strict=True):
+                found.add(f"nu{label(members, n)}", draws, SHOWN_UNITS["nu"])
+                misfits[f"nu{label(members, n)}"] = cubic.misfit
+        parabola = _grunberg_nissan(result.forecast(line, quantities[0]).curve)
+        found.add(f"G{label((i, j), n)}", parabola.draws)
+        misfits[f"G{label((i, j), n)}"] = parabola.misfit
     return found, misfits

@@ -1,5 +1,6 @@
 """Each temperature fitted alone, as papers do."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,14 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesvisc.data.conditions import Conditions
+from bayesvisc.data.conditions import Conditions, States
 from bayesvisc.data.dataset import SAME_ISOTHERM, Dataset, stacked
 from bayesvisc.errors import InputError, warn
 from bayesvisc.model.recipe import Recipe
 from bayesvisc.model.suitability import density_of, scored_rows
+from bayesvisc.model.terms.range import Range
 from bayesvisc.notes import Note, texts
 from bayesvisc.prediction.forecast import Forecast, Member
-from bayesvisc.prediction.states import States, check_pressure, make_states, range_warnings
 from bayesvisc.results import display
 from bayesvisc.results.result import Result
 
@@ -93,10 +94,50 @@ class Isotherms(Mapping[float, Any], Result):
         recipes = [result.shared for result in self.values()]
         starts = np.cumsum([0, *(len(result.data) for result in self.values())])
         placed = zip(starts, recipes, strict=False)
-        outliers = [int(start + row) for start, recipe in placed for row in recipe.outliers]
-        density = density_of(self.data)
-        whole: dict[str, Any] = {"knots": list(self), "pressures": self.data.pressure_range}
-        return replace(recipes[0], outliers=outliers, density=density, **whole)
+        outliers = [int(start + row) for start, recipe in placed for row in recipe.noise.outliers]
+        lowest = np.min([recipe.range.lowest for recipe in recipes], axis=0).tolist()
+        highest = np.max([recipe.range.highest for recipe in recipes], axis=0).tolist()
+        return replace(
+            recipes[0],
+            noise=replace(recipes[0].noise, outliers=outliers),
+            density=density_of(self.data),
+            range=Range(lowest, highest, list(self), self.data.pressure_range),
+        )
+
+    @property
+    def parts(self) -> dict[str, Any]:
+        return {f"{T:g} K": result for T, result in self.items()}
+
+    @property
+    def drawn(self) -> "Isotherms":
+        return Isotherms({T: result.drawn for T, result in self.items()})
+
+    def alone(self, model: str) -> "Isotherms":
+        return Isotherms({T: result.alone(model) for T, result in self.items()})
+
+    def pure_grades(self) -> list[display.Block]:
+        return []
+
+    @property
+    def answer(self) -> str:
+        winners = defaultdict(list)
+        for T, result in self.items():
+            winners[result.quoted.recipe.title].append(f"{T:g}")
+        listed = "; ".join(f"{title} at {', '.join(own)} K" for title, own in winners.items())
+        worst = max(result.quoted.checks.mean_deviation for result in self.values())
+        compared = any(len(result.fits) > 1 for result in self.values())
+        which = "The published equation that the data support best" if compared else "The equation"
+        return (
+            f"Each of the {len(self)} temperatures was fitted alone. {which} is {listed}. It "
+            f"misses {self.data.judged_words} by {display.percent(worst)} % on average where it "
+            "does worst."
+        )
+
+    @property
+    def curve_name(self) -> str:
+        names = {result.curve_name for result in self.values()}
+        own = names.pop() if len(names) == 1 else "the average of the equations"
+        return f"{own}, fitted to each temperature alone"
 
     def members(self) -> list[Member]:
         raise InputError(f"This needs one fit of all the rows, not one for each. {PICK_ONE}")
@@ -121,15 +162,12 @@ class Isotherms(Mapping[float, Any], Result):
     ) -> tuple[States, list[str]]:
         if T is None and len(self) > 1:
             raise InputError(f"Give T (--T): there is a result for each temperature. {PICK_ONE}")
-        states = make_states(self.shared, composition, T, measured, pure)
-        warnings = []
-        for asked in np.unique(states.conditions.temperature):
-            part = self._at(asked)
-            there = states.select(states.conditions.temperature == asked)
-            check_pressure(part.shared, there.conditions.pressures)
-            warnings += range_warnings(part.shared, part.data, there)
-        warn(warnings)
-        return states, list(dict.fromkeys(warnings))
+        return super().states(composition, T, pure, **measured)
+
+    def doubts_at(self, states: States) -> list[str]:
+        T = states.conditions.temperature
+        found = [self._at(one).doubts_at(states.select(one == T)) for one in np.unique(T)]
+        return list(dict.fromkeys(doubt for doubts in found for doubt in doubts))
 
     def _nearest(self, states: States) -> np.ndarray:
         """The temperature of each point's isotherm."""

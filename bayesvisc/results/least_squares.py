@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from bayesvisc.inference.optimiser import Problem, minimise
-from bayesvisc.model.recipe import BEND, DRIFT
+from bayesvisc.model.latents import BEND, DRIFT
 from bayesvisc.model.target import Target
 from bayesvisc.results.parameters import derive, measured_pure
 from bayesvisc.typography import GREEK
@@ -32,40 +32,39 @@ def deviations(
     target: Target, ratio: np.ndarray, counted: np.ndarray | bool = True
 ) -> tuple[float, float]:
     """The mean and the largest in per cent, from each row's calculated over measured value."""
-    mixed = (target.conditions.fractions.max(axis=1) < 1) | target.data.one_liquid
-    misses = 100 * np.abs(ratio - 1)[counted & mixed]
+    misses = 100 * np.abs(ratio - 1)[counted & target.data.judged[target.rows]]
     return (float(misses.mean()), float(misses.max())) if len(misses) else (np.nan, np.nan)
 
 
 def _held_pure(target: Target) -> dict[int, float]:
     """The slots of the measured pure liquids, and their values."""
     recipe = target.recipe
-    one_series = recipe.isothermal and not (recipe.origins or recipe.follows_pressure)
-    one_series = one_series and not target.data.one_liquid
+    one_series = recipe.range.axes == "x" and not recipe.sources.names
     if not (recipe.pure and one_series) or target.curve.equation.traits.misses_pure:
         return {}
     held = {}
     measured = measured_pure(target)
-    for name, i in recipe.pure_positions.items():
-        if i in measured and name not in recipe.fixed:
+    for name, liquid in recipe.pure.items():
+        if liquid.position in measured and name not in recipe.fixed:
             slot = target.space.index(name)
-            held[slot] = target.space.slots[slot].prior.unconstrained(measured[i])
+            held[slot] = target.space.slots[slot].prior.unconstrained(measured[liquid.position])
     return held
 
 
 def _ratios(target: Target, vector: np.ndarray, free: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """Calculated over measured, which may be negative, with the free slots at each point."""
+    """Calculated over measured, with the free slots at each point; NaN for an unsound curve."""
     vectors = np.repeat(vector[None], len(points), axis=0)
     vectors[:, free] = points
-    series = target.curve.series(np, target.space.unpack(np, vectors), target.points)
-    calculated = target.curve.viscosity(np, series, target.points)
+    values = target.space.unpack(np, vectors)
+    series = target.curve.series(np, values, target.points)
+    calculated = target.curve.viscosity(np, series, target.points) + target.soundness(values)
     measured = np.exp(target.observed - target.curve.shift(series, target.points))
     return np.broadcast_to(calculated / measured, (len(points), len(target.rows)))
 
 
 def _starts(target: Target, vector: np.ndarray) -> np.ndarray:
     """The posterior is on the logarithm, so the least errors in the viscosity may lie elsewhere."""
-    if not (target.curve.equation.traits.additive and target.recipe.isothermal):
+    if not (target.curve.equation.traits.additive and "T" not in target.recipe.range.axes):
         return vector[None]
     space = target.space
     jumps = np.random.default_rng(0).standard_normal((STARTS, len(space)))
@@ -107,15 +106,19 @@ def least_squares(target: Target, start: np.ndarray) -> LeastSquares:
     vector[list(held)] = list(held.values())
     free[list(held)] = False
     # Only their prior tells a drift from a slope, and two temperatures say nothing of curvature.
-    untold = space.in_role(DRIFT, BEND) if len(target.recipe.knots) == 2 else space.in_role(DRIFT)
+    untold = (
+        space.in_role(DRIFT, BEND)
+        if len(target.recipe.range.temperatures) == 2
+        else space.in_role(DRIFT)
+    )
     vector[untold] = space.centre[untold]
     free[untold] = False
-    if space.decays or target.recipe.flexible or free.sum() + len(held) > len(target.rows):
+    if target.recipe.decays or target.recipe.flexible or free.sum() + len(held) > len(target.rows):
         return LeastSquares({})
     if free.any():
         vector[free] = _solved(target, vector, free)
     derived = derive(target, vector[None]).draws
-    noise = target.recipe.noise_names
+    noise = target.recipe.noise.names
     constants = {name: float(draws[0]) for name, draws in derived.items() if name not in noise}
     with np.errstate(all="ignore"):
         ratio = _ratios(target, vector, free, vector[None, free])[0]

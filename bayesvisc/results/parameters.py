@@ -1,5 +1,6 @@
 """From the latents to what a chemist reads: the constants, and how they follow the temperature."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,21 +10,16 @@ from bayesvisc.data.dataset import SHOWN_UNITS
 from bayesvisc.data.limits import ATMOSPHERIC
 from bayesvisc.equations.constants import Constant
 from bayesvisc.model.curve import Values
+from bayesvisc.model.latents import SLOPE, latent_name
 from bayesvisc.model.laws.pressure import SQUEEZE
-from bayesvisc.model.laws.reported import law_constants
 from bayesvisc.model.laws.temperature import GAS_CONSTANT, MOLAR_PLANCK
-from bayesvisc.model.recipe import SLOPE, Recipe, latent_name
+from bayesvisc.model.recipe import Recipe
 from bayesvisc.model.suitability import measured_temperatures
 from bayesvisc.model.target import Target
 from bayesvisc.typography import SUB, Run, Text, literal, markup, plain, symbol
 
 STEP = 0.01  # K, or MPa
 MOST_LISTED = 12  # isotherms
-NOISE_MEANINGS = {
-    "sigma": "the scatter of a measurement, as a fraction: 0.003 is 0.3 %",
-    "sigma_sample": "the error that a sample keeps at every temperature, as a fraction",
-    "sigma_outlier": "the further scatter of the possible outliers, as a fraction",
-}
 
 
 class Label(NamedTuple):
@@ -45,15 +41,10 @@ class Parameters:
         self.labels[name] = Label(shown or symbol(name), meaning)
 
 
-def offset_name(origin: int) -> str:
-    return f"offset_{origin + 1}"
-
-
 def measured_pure(target: Target) -> dict[int, float]:
     """The pure viscosities measured at the reference temperature, in the equation's quantity."""
     there = np.abs(target.data.isotherm[target.rows] - target.recipe.reference) < 1e-9
-    if target.recipe.follows_pressure:
-        there &= target.data.ambient[target.rows]
+    there &= target.data.ambient[target.rows] | (not target.recipe.pressure.HOLDS)
     level = target.observed - target.points.shift
     measured = {}
     for i, fractions in enumerate(target.conditions.fractions.T):
@@ -85,16 +76,21 @@ def _add_activation(
     found.add(f"dS_{subscript}", entropy, "J/(mol K)", f"the entropy {of}", S)
 
 
+def _following(recipe: Recipe, names: Iterable[str], role: str) -> list[str]:
+    """The parameters that have a free latent in this role, less a solute's viscosity."""
+    solutes = [name for name, liquid in recipe.pure.items() if not liquid.has_pure_state]
+    free = [name for name in names if latent_name(name, role) not in recipe.fixed]
+    return [name for name in free if recipe.has(name, role) and name not in solutes]
+
+
 def _add_slopes(found: Parameters, target: Target, values: Values, now: Values) -> None:
     recipe = target.recipe
     colder = target.curve.at_temperature(np, values, recipe.reference - STEP)
     hotter = target.curve.at_temperature(np, values, recipe.reference + STEP)
     alone = np.eye(recipe.n_components)
-    compositions = {name: alone[i] for name, i in recipe.pure_positions.items()}
+    compositions = {name: alone[liquid.position] for name, liquid in recipe.pure.items()}
     compositions |= {c.name: np.array(c.shares) for c in target.curve.constants if c.shares}
-    for name in now:
-        if not target.curve.has(name, SLOPE) or latent_name(name, SLOPE) in recipe.fixed:
-            continue
+    for name in _following(recipe, now, SLOPE):
         slope = (hotter[name] - colder[name]) / (2 * STEP)
         if name in compositions:
             _add_activation(found, recipe, name, now[name], slope, compositions[name])
@@ -108,12 +104,11 @@ def _add_slopes(found: Parameters, target: Target, values: Values, now: Values) 
 def _add_squeezes(found: Parameters, target: Target, values: Values, now: Values) -> None:
     recipe = target.recipe
     higher = target.curve.at_temperature(np, values, recipe.reference, ATMOSPHERIC + STEP)
-    for name in now:
-        if target.curve.has(name, SQUEEZE) and latent_name(name, SQUEEZE) not in recipe.fixed:
-            unit = f"{found.units.get(name) or 1}/MPa"
-            meaning = f"the change of {plain(symbol(name))} with pressure"
-            shown = literal("d") + symbol(name) + markup("/d$p$")
-            found.add(f"d{name}_dp", (higher[name] - now[name]) / STEP, unit, meaning, shown)
+    for name in _following(recipe, now, SQUEEZE):
+        unit = f"{found.units.get(name) or 1}/MPa"
+        meaning = f"the change of {plain(symbol(name))} with pressure"
+        shown = literal("d") + symbol(name) + markup("/d$p$")
+        found.add(f"d{name}_dp", (higher[name] - now[name]) / STEP, unit, meaning, shown)
 
 
 def on_isotherms(target: Target) -> dict[str, tuple[Constant, float]]:
@@ -121,10 +116,10 @@ def on_isotherms(target: Target) -> dict[str, tuple[Constant, float]]:
     on each isotherm, and that temperature."""
     recipe = target.recipe
     drifting = [c for c in target.curve.constants if c.drifts and c.name not in recipe.fixed]
-    if recipe.flexible or recipe.isothermal:
+    if recipe.flexible or not recipe.law.steps:
         return {}
     measured = measured_temperatures(target.data).tolist()
-    temperatures = measured if len(measured) <= MOST_LISTED else recipe.knots
+    temperatures = measured if len(measured) <= MOST_LISTED else recipe.range.temperatures
     return {f"{c.name}_{T:g}K": (c, T) for c in drifting for T in temperatures}
 
 
@@ -146,15 +141,6 @@ def _add_derived(found: Parameters, target: Target, now: Values) -> None:
             found.add(name, draws, meaning="follows from the fitted constants")
 
 
-def _add_offsets(found: Parameters, target: Target, values: Values) -> None:
-    recipe = target.recipe
-    offsets = np.hstack([values[name] for name in recipe.calibrations]) @ recipe.contrasts
-    for origin, offset in zip(recipe.origins, offsets.T, strict=True):
-        meaning = f"how much higher {target.data.origins[origin]} reads than the sources' mean"
-        shown = markup(f"$δ$_{{{origin + 1}}}")
-        found.add(offset_name(origin), 100 * np.expm1(offset), "%", meaning, shown)
-
-
 def _constant_meaning(constant: Constant) -> str:
     if constant.meaning:
         return constant.meaning
@@ -167,14 +153,21 @@ def _constant_meaning(constant: Constant) -> str:
     return f"an interaction constant, which is {constant.ideal:g} in an ideal mixture"
 
 
-def _meanings(target: Target) -> dict[str, str]:
-    """Of the equation's own parameters."""
-    kind = "apparent viscosity" if target.curve.equation.traits.misses_pure else "viscosity"
-    names = [liquid.name for liquid in target.data.components]
-    of = "" if target.data.one_liquid else "pure "
-    positions = target.recipe.pure_positions
-    meanings = {name: f"the {kind} of {of}{names[i]}" for name, i in positions.items()}
-    return meanings | {c.name: _constant_meaning(c) for c in target.curve.constants}
+def _add_own(found: Parameters, target: Target, now: Values) -> None:
+    """The pure viscosities and the equation's constants."""
+    recipe = target.recipe
+    viscosity = SHOWN_UNITS[recipe.quantity]
+    for name, liquid in recipe.pure.items():
+        meaning = liquid.meaning
+        if target.curve.equation.traits.misses_pure:
+            meaning = meaning.replace("the viscosity", "the apparent viscosity")
+        if name not in recipe.fixed:
+            shown = name if liquid.has_pure_state else f"{name.removesuffix('_apparent')}_apparent"
+            found.add(shown, now[name], viscosity, meaning)
+    for c in target.curve.constants:
+        if c.name not in recipe.fixed:
+            unit = viscosity if c.unit == "viscosity" else c.unit
+            found.add(c.name, now[c.name], unit, _constant_meaning(c))
 
 
 @np.errstate(all="ignore")
@@ -183,24 +176,13 @@ def derive(target: Target, vectors: np.ndarray) -> Parameters:
     recipe = target.recipe
     values = target.space.unpack(np, vectors)
     now = target.curve.at_temperature(np, values, recipe.reference)
-    units = {c.name: c.unit for c in target.curve.constants}
-    meanings = _meanings(target)
     found = Parameters()
-    for name, draws in now.items():
-        unit = units.get(name, "viscosity")
-        if name not in recipe.fixed:
-            unit = SHOWN_UNITS[recipe.quantity] if unit == "viscosity" else unit
-            found.add(name, draws, unit, meanings[name])
+    _add_own(found, target, now)
     _add_derived(found, target, now)
-    if not recipe.isothermal:
-        _add_slopes(found, target, values, now)
-        _add_each_isotherm(found, target, values)
-    if recipe.follows_pressure:
-        _add_squeezes(found, target, values, now)
-    for one in law_constants(recipe, values):
-        found.add(one.name, one.draws, one.unit, one.meaning, symbol(one.symbol))
-    if recipe.origins:
-        _add_offsets(found, target, values)
-    for name in recipe.noise_names:
-        found.add(name, values[name], meaning=NOISE_MEANINGS[name])
+    _add_slopes(found, target, values, now)
+    _add_each_isotherm(found, target, values)
+    _add_squeezes(found, target, values, now)
+    for term in recipe.terms:
+        for one in term.reported(recipe, values):
+            found.add(one.name, one.draws, one.unit, one.meaning, symbol(one.symbol))
     return found

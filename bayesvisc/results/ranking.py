@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesvisc.inference.weights import normalised
+from bayesvisc.model.latents import DRIFT
 from bayesvisc.model.recipe import Recipe
 from bayesvisc.model.twins import curve_family
 from bayesvisc.results.record import FitRecord, standard_error
@@ -45,8 +46,7 @@ def probabilities(fits: Fits, change: str | None = None) -> np.ndarray:
 
 
 def weights(fits: Fits, flexible_share: float = FLEXIBLE_SHARE) -> np.ndarray:
-    data = next(iter(fits.values())).data
-    if data.of_oils and data.lacks_blends:  # nothing then speaks against the trade's rules
+    if next(iter(fits.values())).data.lacks_blends:  # nothing then speaks against what is known
         flexible_share = 1 - 1e-9
     prior = prior_weights([fit.recipe for fit in fits.values()], flexible_share)
     return normalised(np.log(prior) + [fit.log_evidence for fit in fits.values()])
@@ -64,7 +64,7 @@ def leaders(fits: Sequence[AnyFit]) -> list[AnyFit]:
 def _row(fit: FitRecord, best_predictor: FitRecord | None) -> dict[str, object]:
     terms = fit.posterior.loo.elpd
     difference = terms - (best_predictor.posterior.loo.elpd if best_predictor else np.nan)
-    counted = "pure" if fit.data.one_liquid else "constant"
+    counted = "constant" if "x" in fit.recipe.range.axes else "pure"
     return {
         "log_evidence": fit.log_evidence,
         "log_evidence_se": fit.log_evidence_se,
@@ -74,7 +74,9 @@ def _row(fit: FitRecord, best_predictor: FitRecord | None) -> dict[str, object]:
         "weight": 0.0,
         "elpd_diff": difference.sum(),
         "elpd_diff_se": standard_error(difference),
-        "constants": sum(v.kind == counted and not v.size for v in fit.recipe.latents),
+        "constants": sum(
+            v.size or 1 for v in fit.recipe.latents if v.kind == counted and v.role != DRIFT
+        ),
         "mean_deviation": fit.checks.mean_deviation,
         "max_deviation": fit.checks.max_deviation,
         "ls_mean_deviation": fit.least_squares.mean_deviation,

@@ -20,6 +20,7 @@ from bayesvisc.prediction.predictor import tails
 from bayesvisc.results.checks import Checks
 from bayesvisc.results.least_squares import LeastSquares
 from bayesvisc.results.parameters import Label, Parameters, derive
+from bayesvisc.typography import symbol
 
 
 def standard_error(terms: np.ndarray) -> float:
@@ -91,7 +92,7 @@ class FitRecord:
     @property
     def outliers(self) -> list[int]:
         """The numbers of the rows that were given a wider scatter."""
-        return self.data.row[self.recipe.outliers].tolist()
+        return self.data.row[self.recipe.noise.outliers].tolist()
 
     @property
     def vectors(self) -> np.ndarray:
@@ -102,15 +103,16 @@ class FitRecord:
         target = Target(self.recipe, self.data)
         if self.fingerprint and not still_gives(target, self.vectors[0], self.fingerprint):
             raise InputError(
-                f"The equation {self.recipe.equation!r} has changed since this fit, so these "
-                "constants are not its own. Put the function back as it was, or fit again."
+                f"The equation {self.recipe.mixing.equation!r} has changed since this fit, so "
+                "these constants are not its own. Put the function back as it was, or fit again."
             )
         return target
 
     @cached_property
     def labels(self) -> dict[str, Label]:
         """Each parameter's printed symbol and its meaning."""
-        return derive(self.target, self.vectors[:2]).labels
+        bare = {name: Label(symbol(name), "") for name in self.parameters.draws}
+        return bare | derive(self.target, self.vectors[:2]).labels
 
     def _ess_and_r_hat(self, draws: np.ndarray) -> tuple[Any, Any]:
         """For each parameter. The direct engine's weights give one ESS for them all."""

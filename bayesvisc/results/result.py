@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bayesvisc.data.conditions import Conditions
+from bayesvisc.errors import InputError
 from bayesvisc.files import PathLike, write_atomically
 from bayesvisc.notes import Note
 from bayesvisc.prediction.grades import grades
@@ -28,6 +29,20 @@ class Result(Predictor):
     def to_bytes(self) -> bytes:
         """The content of the file that `save` writes."""
 
+    @property
+    def parts(self) -> dict[str, Any]:
+        """What was fitted apart, by where it holds, such as "298.15 K"; else itself, under ""."""
+        return {"": self}
+
+    @property
+    def drawn(self) -> Any:
+        """Whose curve the plots and the read-off show."""
+        return self
+
+    def alone(self, model: str) -> Any:
+        """One of its models."""
+        raise InputError("This result is an estimate, which has no models. Leave out --model.")
+
     def save(self, path: PathLike) -> Path:
         """Write one NetCDF file, which `bayesvisc.load`, ArviZ and xarray open."""
         return write_atomically(path, self.to_bytes())
@@ -40,7 +55,7 @@ class Result(Predictor):
     def pure_grades(self) -> list[display.Block]:
         """For oils: each one's viscosity index and grade."""
         recipe = self.shared
-        if not (recipe.oils and recipe.pure and recipe.model_error):
+        if not recipe.is_graded:
             return []
         alone = Conditions.isotherm(np.eye(recipe.n_components), recipe.reference, recipe.basis)
         names = [component.name for component in self.data.components]

@@ -14,7 +14,7 @@ from bayesvisc.model.twins import curve_family
 from bayesvisc.notes import Kind, Note
 from bayesvisc.odds import CLEAR_LEAD, bayes_factor
 from bayesvisc.results.checks import UNLIKELY
-from bayesvisc.results.display import measurements, percent, with_interval
+from bayesvisc.results.display import percent, with_interval
 from bayesvisc.results.parameters import on_isotherms
 from bayesvisc.results.ranking import Fits, trusted_elpd
 from bayesvisc.results.record import FitRecord
@@ -23,6 +23,7 @@ STRENGTHS = ((150, "very strongly"), (20, "strongly"), (3, "moderately"))  # Kas
 OTHER_PRIORS = {"wider": "three times as wide", "narrower": "a third as wide"}
 GROSS = 10  # per cent of mean deviation
 BEYOND_SCATTER = 1.5  # residuals over the data's likely scatter, at which an equation misses
+UNSEEN_MISS = 0.002  # in ln(viscosity); the best capillary viscometers are no surer
 NO_BLEND = "No blend was measured, so the data say nothing of which equation is right."
 Ranked = list[FitRecord]  # by evidence, each curve once
 
@@ -66,7 +67,7 @@ def _published(ranked: Ranked) -> Ranked:
 def _none_fits(ranked: Ranked, scatter: Scatter) -> str:
     """The best of a poor set wins all the same, so this comes before any Bayes factor."""
     published = _published(ranked)
-    limit = max(BEYOND_SCATTER * scatter.likely, scatter.most)
+    limit = max(BEYOND_SCATTER * scatter.likely, scatter.most, UNSEEN_MISS)
     if not published or not all(fit.checks.residual > limit for fit in published):
         return ""
     best = published[0]
@@ -99,10 +100,10 @@ def size_ratio(recipe: Recipe) -> float | None:
 def _own_remarks(ranked: Ranked) -> list[str]:
     """What each equation has to say of how its own forms fared."""
     sentences: list[str] = []
-    for name in dict.fromkeys(fit.recipe.equation for fit in ranked):
+    for name in dict.fromkeys(fit.recipe.mixing.equation for fit in ranked):
         if remarks := find_equation(name).traits.remarks:
-            forms = [fit for fit in ranked if fit.recipe.equation == name]
-            standings = [Standing(fit.recipe.options, fit.log_evidence) for fit in forms]
+            forms = [fit for fit in ranked if fit.recipe.mixing.equation == name]
+            standings = [Standing(fit.recipe.mixing.options, fit.log_evidence) for fit in forms]
             sentences += remarks(standings, size_ratio(forms[0].recipe))
     return sentences
 
@@ -193,12 +194,7 @@ def _has_no_blend(fits: Fits) -> bool:
 
 
 def _without_blends(fits: Fits) -> str:
-    if any(fit.recipe.oils and fit.recipe.flexible for fit in fits.values()):
-        basis = "ASTM D7152 gives, with the error that it has on hydrocarbons"
-    elif any(fit.recipe.informed for fit in fits.values()):
-        basis = "the molecules suggest; `estimate` gives that directly"
-    else:
-        basis = "real mixtures do in general"
+    basis = max(fits.values(), key=lambda fit: fit.recipe.flexible).recipe.mixing.RESTS_ON
     return f"{NO_BLEND}\nPredictions rest on what {basis}. `suggest` says which blend to measure."
 
 
@@ -213,7 +209,7 @@ def doubts(fits: Fits) -> list[Note]:
 def _support(published: Ranked) -> str:
     best, *rest = published
     close = sum(best.log_evidence - fit.log_evidence < CLEAR_LEAD for fit in rest)
-    measured = measurements(best.data)
+    measured = best.data.judged_words
     miss = f"It misses {measured} by {percent(best.checks.mean_deviation)} % on average"
     if not rest:
         return f"{best.recipe.title} is the only published equation that was tried. {miss}."
@@ -252,6 +248,8 @@ def verdict(fits: Fits, table: pd.DataFrame, scatter: Scatter) -> str:
             *_passed_checks(ranked),
             *(note.text for note in doubts(fits)),
         ]
-    sentences += [_b_coefficient(fit) for fit in fits.values() if fit.recipe.solvent is not None]
+    sentences += [
+        _b_coefficient(fit) for fit in fits.values() if fit.recipe.mixing.function.traits.solution
+    ]
     sentences += [_apart(fit) for fit in fits.values() if fit.recipe.needs]
     return "\n".join(sentence for sentence in sentences if sentence)

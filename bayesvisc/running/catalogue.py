@@ -10,7 +10,7 @@ from bayesvisc.model.cards import (
     find_equation,
     user_equations,
 )
-from bayesvisc.model.latents import Setting, make_latents
+from bayesvisc.model.resolve import typical
 from bayesvisc.running.choosing import default_models
 
 NEEDS = {
@@ -50,12 +50,6 @@ def describe_model(model: ModelLike) -> dict[str, object]:
     """A model's formula, source and priors, the last for a binary on one isotherm or one liquid."""
     card = find_card(model)
     equation = find_equation(card.equation)
-    alone = equation.traits.one_liquid or equation.traits.solution
-    pure = equation.pure_names(equation.quantity, 1 if alone else 2)
-    law = card.temperature_law if equation.traits.one_liquid else "isothermal"
-    setting = Setting(law or "andrade", 0, None, any_viscosity=equation.traits.one_liquid)
-    constants = equation.constants(2, card.options)
-    latents = make_latents(card, pure, constants, ["sigma"], setting)
     return {
         "name": card.name,
         **_row(card),
@@ -63,5 +57,5 @@ def describe_model(model: ModelLike) -> dict[str, object]:
         "source": equation.source,
         "options": dict(card.options),
         "fixed": dict(card.fixed),
-        "priors": [str(latent) for latent in latents],
+        "priors": [str(latent) for latent in typical(card).latents],
     }

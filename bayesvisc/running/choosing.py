@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from bayesvisc.data.dataset import Dataset
-from bayesvisc.errors import InputError, UnsuitedModel
+from bayesvisc.errors import InputError, TooManyConstants, UnsuitedModel
 from bayesvisc.model.cards import (
     Card,
     ModelLike,
@@ -15,17 +15,13 @@ from bayesvisc.model.cards import (
     user_equations,
 )
 from bayesvisc.model.recipe import Recipe
-from bayesvisc.model.suitability import is_solution
+from bayesvisc.model.terms.choice import kinds_of
 from bayesvisc.running.fitting import recipe_for
 from bayesvisc.running.settings import adjusted
 
+FEW_LIQUIDS = 4  # with more, a default model has no more constants than there are blends
+TOO_MANY = "Too many constants for so many liquids. Pick fewer with components=."
 Models = str | Sequence[ModelLike] | None
-
-
-def _kinds(data: Dataset) -> set[str]:
-    """Those that a card's `default_for` may name."""
-    kinds = {data.basis: True, "oils": data.of_oils, "solution": is_solution(data)}
-    return {kind for kind, holds in kinds.items() if holds}
 
 
 def _of_its_kind(names: list[str], data: Dataset | None) -> list[str]:
@@ -40,7 +36,7 @@ def _of_its_kind(names: list[str], data: Dataset | None) -> list[str]:
 
 def default_models(data: Dataset | None = None) -> list[str]:
     """The built-in models whose cards say so, and the user's own equations."""
-    kinds = {"one liquid", *_kinds(data)} if data is not None else set()
+    kinds = kinds_of(data) if data is not None else set()
     cards = built_in_cards().values()
     built_in = [card.name for card in cards if card.default or card.default_for in kinds]
     return _of_its_kind(built_in + user_equations(), data)
@@ -79,10 +75,14 @@ def named_models(models: Models) -> set[str]:
     return {find_card(model).name for model in _listed(models) if model != "all"}
 
 
-def _check_default(recipe: Recipe) -> None:
-    why = find_equation(recipe.equation).traits.several_temperatures
-    if why and recipe.isothermal:
+def _check_default(recipe: Recipe, data: Dataset) -> None:
+    why = recipe.mixing.function.traits.several_temperatures
+    if why and "T" not in recipe.range.axes:
         raise UnsuitedModel(f"{why} Name it in models= to fit it to one.")
+    constants = len(recipe.mixing.constants(recipe.n_components))
+    too_many = constants > max(data.blend_count, 1)
+    if recipe.n_components > FEW_LIQUIDS and too_many and not recipe.flexible:
+        raise TooManyConstants
 
 
 def choose_recipes(
@@ -101,8 +101,9 @@ def choose_recipes(
         try:
             recipe = recipe_for(card, data)
             if models is None:
-                _check_default(recipe)
+                _check_default(recipe, data)
             recipes.append(recipe)
         except UnsuitedModel as error:
-            skipped[card.name] = str(error)
+            too_many = isinstance(error, TooManyConstants) and models is None
+            skipped[card.name] = TOO_MANY if too_many else str(error)
     return recipes, skipped

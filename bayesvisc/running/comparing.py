@@ -66,7 +66,7 @@ def _in_full(recipes: list[Recipe], job: _Job) -> Iterator[Outcomes]:
                 outcome = _outcome(recipe, job)
             yield outcome
         return
-    own = own_equations(recipe.equation for recipe in recipes)
+    own = own_equations(recipe.mixing.equation for recipe in recipes)
     with local_workers(processes) as pool:
         futures = [pool.submit(with_equations, own, _on_a_worker, r, job) for r in recipes]
         arrivals = as_completed(futures)

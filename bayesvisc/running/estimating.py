@@ -1,55 +1,42 @@
-"""`estimate`: from the liquids' names, or a table of the pure liquids, to an Estimate."""
+"""`estimate`: from the liquids' names, or a table of them, to the flexible model's predictions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from bayesvisc.data.component import Component
+from bayesvisc.data.component import Component, checked_components
 from bayesvisc.data.conditions import Conditions
 from bayesvisc.data.dataset import Dataset
-from bayesvisc.data.density import DensitySurface
+from bayesvisc.data.known.doubts import refuse_gas
 from bayesvisc.data.known.molecules import named_liquids, smiles_of
-from bayesvisc.data.known.viscosity import PureViscosity, known_viscosity
+from bayesvisc.data.limits import MAX_COMPONENTS
 from bayesvisc.data.oils import GRADING_TEMPERATURE
 from bayesvisc.data.units import parse_temperature
 from bayesvisc.errors import InputError, unknown, warn
+from bayesvisc.inference.engines import DRAWS
 from bayesvisc.model.cards import ALL_PAIRS, OTHER_PAIRS, flexible_card
 from bayesvisc.model.laws.temperature import knots, reference_temperature
-from bayesvisc.model.learned.anchoring import anchored_viscosity, measured_pure
-from bayesvisc.model.learned.excess import SCATTER
-from bayesvisc.model.learned.knowledge import known_of
-from bayesvisc.model.learned.volumes import additive_density
+from bayesvisc.model.learned.knowledge import Knowledge, knowledge_of
 from bayesvisc.model.recipe import Recipe
-from bayesvisc.model.resolve import volume_error
-from bayesvisc.model.suitability import MOST_COMPONENTS, measured_temperatures
+from bayesvisc.model.resolve import ROOM, assumptions, unmeasured
+from bayesvisc.model.suitability import measured_temperatures
+from bayesvisc.model.terms.choice import is_known_throughout
 from bayesvisc.notes import Kind, Note, texts
 from bayesvisc.prediction.states import numbers, plausible
-from bayesvisc.prediction.unmeasured import Expectation
+from bayesvisc.reading.components import check_count
+from bayesvisc.reading.options import check_options
 from bayesvisc.reading.plausibility import pure_liquid_doubts
 from bayesvisc.reading.reader import read
-from bayesvisc.results.estimate import Estimate, temperature_doubts
+from bayesvisc.results.estimate import Estimate, Expectation
 from bayesvisc.results.fit import Fit
-from bayesvisc.running.fitting import fit
+from bayesvisc.running.fitting import data_notes, fit, prepared, recipe_for
 from bayesvisc.running.workers import on_cores
 from bayesvisc.version import __version__
 
-ROOM = 298.15  # K
-TERNARY = 1.0
-IGNORED_BLENDS = (
-    "The data's {count} blends are not used: an estimate takes only the pure liquids. `compare` "
-    "uses both the blends and the molecules."
-)
-
-
-@dataclass(frozen=True)
-class _Request:
-    components: tuple[Component, ...]
-    temperatures: list[float]  # K; where it is shown
-    reference: float
-    data: Dataset | None  # the user's own pure liquids
-    notes: list[Note]
+WITH_NAMES = {"molar_masses": "molar_mass", "densities": "density"}  # an option, and its field
 
 
 def _temperature(T: Any) -> float:
@@ -60,170 +47,147 @@ def _temperature(T: Any) -> float:
 
 
 def _pure_data(
-    components: tuple[Component, ...], T: np.ndarray, values: np.ndarray, quantity: str
+    components: Sequence[Component], T: Sequence[float], values: np.ndarray, quantity: str
 ) -> Dataset:
     """`values` is shaped (temperature, component)."""
     n = len(components)
     count = values.size
     return Dataset(
-        components,
+        tuple(components),
         fractions=np.tile(np.eye(n), (len(T), 1)),
         temperature=np.repeat(T, n),
         properties={quantity: values.ravel()},
         uncertainty=np.full(count, np.nan),
         sample=np.arange(count) % n,
         row=np.arange(count) + 1,
+        basis=_basis(components),
     )
 
 
-def _given(components: tuple[Component, ...], T: float, pure: Any) -> Dataset | None:
-    listed = list(pure) if np.ndim(pure) == 1 else []
-    given = np.array([value is not None for value in listed])
-    values = np.ones(len(listed))
-    if given.any():
-        values[given] = numbers("pure", [value for value in listed if value is not None])
-    if len(listed) != len(components) or (values <= 0).any():
+def _basis(components: Sequence[Component]) -> str:
+    return "x" if all(component.molar_mass for component in components) else "w"
+
+
+def _given(pure: Any, n: int) -> np.ndarray:
+    """NaN for a viscosity that is to be looked up."""
+    listed = [None] * n if pure is None else list(pure) if np.ndim(pure) == 1 else []
+    values = np.array([np.nan if one is None else numbers("pure", one) for one in listed])
+    if len(listed) != n or (values <= 0).any():
         raise InputError(
-            f"pure is {pure!r}, but it must give {len(components)} viscosities above 0 in mPa s, "
+            f"pure is {pure!r}, but it must give {n} viscosities above 0 in mPa s, "
             "with None for one that is to be looked up."
         )
-    data = _pure_data(components, np.array([T]), values[None], "eta")
-    return data.select(given) if given.any() else None
+    return values
 
 
-def _named(names: Sequence[str], T: Any, pure: Any) -> _Request:
+def _named(names: list[str], T: Any, pure: Any, options: dict[str, Any]) -> Knowledge:
     if len(names) < 2 or not all(isinstance(name, str) for name in names):
         raise InputError(
             f"The liquids are {names!r}, but give two or more names, CAS numbers, SMILES or InChI."
         )
     if T is None and pure is not None:
         raise InputError("Give T (--T): the temperature at which the pure viscosities hold.")
-    components = named_liquids(names)
+    values = _given(pure, len(names))
+    components = list(named_liquids(names, trade=np.isfinite(values).tolist()))
+    for option in options:
+        if option not in WITH_NAMES:
+            raise InputError(f"{option}= goes with a table, not with names.")
+        stated = getattr(check_options(options), option)
+        check_count(option, stated, len(names))
+        for i, value in enumerate(stated):
+            components[i] = replace(components[i], **{WITH_NAMES[option]: value} if value else {})
     reference = ROOM if T is None else _temperature(T)
-    data = None if pure is None else _given(components, reference, pure)
-    doubts = [] if data is None else pure_liquid_doubts(data)
-    notes = [Note(Kind.IMPLAUSIBLE, text) for text in doubts]
-    return _Request(components, [reference], reference, data, notes)
+    data = None
+    if np.isfinite(values).any():
+        data = _pure_data(components, [reference], values[None], "eta").select(np.isfinite(values))
+        notes = tuple(Note(Kind.IMPLAUSIBLE, text) for text in pure_liquid_doubts(data))
+        data = replace(data, warnings=texts(notes), notes=notes)
+    return Knowledge(checked_components(components), data, reference, _basis(components))
 
 
 def _with_molecule(component: Component) -> Component:
     smiles = smiles_of(component)
-    if smiles is None:
-        raise InputError(
-            f"{component.name!r} is not known as one molecule, and an estimate rests on the "
-            "molecules. Name the liquids with components= (--components), or use `compare`, which "
-            "falls back on what mixtures do in general."
-        )
-    molar_mass = component.molar_mass or named_liquids([smiles])[0].molar_mass
+    molar_mass = component.molar_mass or (named_liquids([smiles])[0].molar_mass if smiles else None)
     return replace(component, smiles=smiles, molar_mass=molar_mass)
 
 
-def _tabulated(data: Dataset, T: Any) -> _Request:
-    if data.one_liquid:
-        raise InputError("The table is of one liquid, so there is no blend. Use `compare`.")
-    if not data.ambient.all():
-        raise InputError("An estimate holds at ambient pressure alone. Use `compare`.")
-    components = tuple(map(_with_molecule, data.components))
-    measured = measured_temperatures(data)
-    reference = reference_temperature(measured) if T is None else _temperature(T)
-    notes = list(data.notes)
-    is_pure = data.fractions.max(axis=1) == 1
-    if not is_pure.all():
-        notes.append(Note(Kind.ASSUMPTION, IGNORED_BLENDS.format(count=(~is_pure).sum())))
-    usable = is_pure & data.has_viscosity
-    own = replace(data.select(usable), components=components, basis="x") if usable.any() else None
-    shown = knots(measured) if T is None else [reference]
-    return _Request(components, shown, reference, own, notes)
-
-
-def _check_liquids(components: Sequence[Component]) -> None:
-    if len(components) > MOST_COMPONENTS:
+def _check_liquids(known: Knowledge) -> None:
+    if len(known.components) > MAX_COMPONENTS:
         raise InputError(
-            f"There are {len(components)} liquids, and the limit is {MOST_COMPONENTS}. "
+            f"There are {len(known.components)} liquids, and the limit is {MAX_COMPONENTS}. "
             "Leave out the least of them."
         )
-    first_names: dict[str | None, str] = {}
-    for component in components:
-        if component.smiles in first_names:
+    for first, second in combinations(known.components, 2):
+        if first.smiles and first.smiles == second.smiles:
             raise InputError(
-                f"{first_names[component.smiles]!r} and {component.name!r} are the same molecule. "
-                "Give each liquid once."
+                f"{first.name!r} and {second.name!r} are the same molecule. Give each liquid once."
             )
-        first_names[component.smiles] = component.name
+    for component in known.components:
+        refuse_gas(component, known.reference)
 
 
-def _pure_curve(request: _Request, i: int, density: DensitySurface | None) -> PureViscosity:
-    component = request.components[i]
-    if request.data is not None:
-        temperatures, log_values = measured_pure(request.data, i, density)
-        if len(temperatures):
-            return anchored_viscosity(component, temperatures, log_values, request.reference)
-    return known_viscosity(component, request.reference)
+def _expectation(known: Knowledge, knowledge: str) -> Expectation:
+    n = len(known.components)
+    pairs = [known.pair(two, known.basis, knowledge) for two in combinations(range(n), 2)]
+    return Expectation([known.curve(i) for i in range(n)], [pair.excess for pair in pairs])
 
 
-def _recipe(request: _Request, density: DensitySurface | None) -> Recipe:
-    masses = [float(component.molar_mass or np.nan) for component in request.components]
-    return Recipe(
-        name="estimate",
-        title="Estimate from the molecules",
-        equation="",
-        options={},
-        flexible=False,
-        response="eta" if request.data is None else request.data.quantity,
-        quantity="eta",
-        n_components=len(masses),
-        basis="x",
-        molar_masses=masses,
-        density=density,
-        pure=[],
-        law="isothermal",  # so that T may be left out; the pure liquids have their own curves
-        reference=request.reference,
-        knots=request.temperatures,
-        latents=[],
-        fixed={},
-        own_priors=[],
-        noise="normal",
-        outliers=[],
-        model_error={"volume": volume_error(density, masses)},
-        needs=[],
-    )
-
-
-def _shown_data(request: _Request, recipe: Recipe, pure: list[PureViscosity]) -> Dataset:
+def _shown_data(recipe: Recipe, known: Knowledge) -> Dataset:
     """The pure liquids where the estimate is shown, in the user's own quantity."""
-    T = np.array(request.temperatures)
-    values = np.exp([liquid.log_viscosity(T) for liquid in pure]).T
-    if recipe.response == "nu" and recipe.density:
-        any_blend = np.eye(len(pure))[[0] * len(T)]
-        values = values * recipe.density.pure_volumes(Conditions(any_blend, T))
-    return _pure_data(request.components, T, values, recipe.response)
+    T = np.array(recipe.range.temperatures)
+    columns = []
+    for liquid in recipe.liquids:
+        alone = Conditions(np.eye(recipe.n_components)[[liquid.position] * len(T)], T, recipe.basis)
+        shift = recipe.log_conversion(np, alone, recipe.quantity, recipe.response)
+        columns.append(np.exp(liquid.course.log_viscosity(T) + shift))
+    shown = _pure_data(known.components, list(T), np.column_stack(columns), recipe.response)
+    return replace(shown, basis=recipe.basis, oils=False)
+
+
+def _without_blends(known: Knowledge, shown: list[float], knowledge: str) -> Estimate:
+    _check_liquids(known)
+    recipe = unmeasured(known, shown, knowledge)
+    data = _shown_data(recipe, known)
+    notes = (*(known.data.notes if known.data else ()), *assumptions(recipe, data))
+    return Estimate(data, recipe, _expectation(known, knowledge), texts(notes), __version__, notes)
+
+
+def _with_blends(data: Dataset, T: float | None, knowledge: str) -> Estimate:
+    """No evidence is quoted, so the pairs' own published data take part."""
+    known = knowledge_of(data)
+    recipe = recipe_for(replace(flexible_card(), knowledge=knowledge), data).for_predictions()
+    recipe = replace(recipe, default_temperature=T or recipe.reference)
+    inference = prepared(recipe, data, DRAWS, seed=0)
+    posterior = inference.exact("direct", refits=False)
+    notes = [*data_notes(recipe, data), *(Note(Kind.SAMPLING, one) for one in posterior.warnings)]
+    vectors = posterior.vectors.reshape(-1, posterior.vectors.shape[-1])
+    expectation = _expectation(known, knowledge)
+    return Estimate(data, recipe, expectation, texts(notes), __version__, tuple(notes), vectors)
+
+
+def _as_a_fit(data: Dataset, T: float | None) -> Fit:
+    """The flexible model, which for oils with no blend is ASTM D7152 and its learned error."""
+    found = fit(data, flexible_card(), engine="direct", seed=0, progress=False)
+    usual = found.recipe.default_temperature or (
+        GRADING_TEMPERATURE if found.recipe.is_graded else None
+    )
+    return replace(found, recipe=replace(found.recipe, default_temperature=T or usual))
+
+
+def _of_a_table(data: Dataset, T: float | None, knowledge: str) -> Estimate | Fit:
+    if not is_known_throughout(data):
+        return _as_a_fit(data, T)
+    if data.has_blends:
+        return _with_blends(data, T, knowledge)
+    components = tuple(map(_with_molecule, data.components))
+    basis = "x" if _basis(components) == "x" else data.basis
+    measured = measured_temperatures(data)
+    own = replace(data, components=components)
+    known = Knowledge(components, own, T or reference_temperature(measured), basis)
+    return _without_blends(known, [T] if T else knots(measured), knowledge)
 
 
 @on_cores(1)
-def _estimated(request: _Request, knowledge: str) -> Estimate:
-    components = request.components
-    _check_liquids(components)
-    density = additive_density(components, request.reference, request.data)
-    recipe = _recipe(request, density)
-    pure = [_pure_curve(request, i, density) for i in range(len(components))]
-    at_reference = np.array([one.log_viscosity(np.array([request.reference]))[0] for one in pure])
-    known = known_of(components, at_reference, request.reference, knowledge)
-    data = _shown_data(request, recipe, pure)
-    doubts = [*known.doubts, *temperature_doubts(data, np.array(request.temperatures))]
-    notes = (*request.notes, *(Note(Kind.MOLECULES, text) for text in doubts))
-    expectation = Expectation(pure, known.excesses, SCATTER, TERNARY)
-    return Estimate(data, recipe, expectation, texts(notes), __version__, notes)
-
-
-def _of_oils(data: Dataset, T: Any) -> Fit:
-    """The flexible model of oils, which with no blend is ASTM D7152 and its learned error."""
-    measured = measured_temperatures(data)
-    usual = measured[0] if len(measured) == 1 else GRADING_TEMPERATURE
-    asked = float(usual) if T is None else _temperature(T)
-    found = fit(data, flexible_card(), engine="direct", seed=0, progress=False)
-    return replace(found, recipe=replace(found.recipe, default_temperature=asked))
-
-
 def estimate(
     liquids: Any,
     T: float | str | None = None,
@@ -232,15 +196,17 @@ def estimate(
     knowledge: str = ALL_PAIRS,
     **read_options: Any,
 ) -> Estimate | Fit:
-    """Estimate the viscosity of blends that nobody has measured, from the molecules.
+    """Estimate the viscosity of blends from what is known of the liquids, and any measured.
 
     `liquids` lists two or more names, CAS numbers, SMILES or InChI. `T` is in kelvin, or text such
     as "35C"; by default it is 298.15 K. `pure` gives your own viscosities of the pure liquids at
-    `T`, in mPa s, with None for one that is to be looked up. `liquids` may also be anything that
-    `read` takes, with its options, and then gives the pure liquids. With `knowledge="other-pairs"`
-    the mixture's own pairs are left out of what was learned.
+    `T`, in mPa s, with None for one that is to be looked up; a trade liquid needs one.
+    `molar_masses` and `densities` are as for `read`. `liquids` may also be anything that `read`
+    takes, with its options: its pure liquids replace the known ones, and its blends correct the
+    curve. With `knowledge="other-pairs"` the mixture's own pairs are left out of what was learned.
 
-    A table of oils gives a Fit, which blends them by ASTM D7152.
+    Where that knowledge does not reach, as for oils, a solute, one liquid or other pressures, a
+    table gives the flexible model's Fit. Oils are blended by ASTM D7152.
 
     >>> guess = estimate(["hexane", "hexadecane"], T=298.15, pure=[0.30, 3.06])
     >>> float(guess.predict(x=0.5)["median"].round(1)[0])
@@ -248,17 +214,15 @@ def estimate(
     """
     if knowledge not in (ALL_PAIRS, OTHER_PAIRS):
         raise unknown("knowledge for an estimate,", knowledge, (ALL_PAIRS, OTHER_PAIRS))
-    if not isinstance(liquids, list | tuple | np.ndarray):
-        data = read(liquids, **read_options)
-        if pure is not None:
-            raise InputError("pure= goes with names. With a table, give pure_viscosities=.")
-        if data.of_oils:
-            return _of_oils(data, T)
-        result = _estimated(_tabulated(data, T), knowledge)
+    if isinstance(liquids, list | tuple | np.ndarray):
+        known = _named(list(liquids), T, pure, read_options)
+        guess = _without_blends(known, [known.reference], knowledge)
+        warn(guess.warnings)
+        return guess
+    data = read(liquids, **read_options)
+    if pure is not None:
+        raise InputError("pure= goes with names. With a table, give pure_viscosities=.")
+    result = _of_a_table(data, None if T is None else _temperature(T), knowledge)
+    if isinstance(result, Estimate):  # a fit has issued its own
         warn(note.text for note in result.notes if note not in data.notes)
-        return result
-    if read_options:
-        raise InputError(f"{next(iter(read_options))}= goes with a table, not with names.")
-    result = _estimated(_named(list(liquids), T, pure), knowledge)
-    warn(result.warnings)
     return result

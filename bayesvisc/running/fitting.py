@@ -17,7 +17,6 @@ from bayesvisc.inference.seeds import generator
 from bayesvisc.inference.survey import survey
 from bayesvisc.model.cards import Card, ModelLike, find_card
 from bayesvisc.model.fingerprint import fingerprint
-from bayesvisc.model.learned.informed import informed
 from bayesvisc.model.recipe import Recipe
 from bayesvisc.model.resolve import assumptions, resolve
 from bayesvisc.model.suitability import scored_rows
@@ -46,21 +45,16 @@ def versions() -> dict[str, str]:
     return own | {name: metadata.version(name) for name in LIBRARIES}
 
 
-def _with_noise(card: Card, data: Dataset) -> Recipe:
+def recipe_for(card: Card, data: Dataset) -> Recipe:
     """With the experiment's noise, which is surveyed only once the model is known to suit."""
     recipe = resolve(card, data)
     few = len(np.unique(data.sample[scored_rows(data)])) < LEAST_SAMPLES
-    if card.noise == "normal" or (few and recipe.sample_ceiling is None):
+    if card.noise == "normal" or (few and recipe.noise.sample_ceiling is None):
         return recipe
     seen = survey(data)
     if recipe.flexible:  # it has no misfit to hide
         return resolve(card, data, seen.outliers)
     return resolve(card, data, seen.outliers, seen.sample_ceiling)
-
-
-def recipe_for(card: Card, data: Dataset) -> Recipe:
-    """The survey of the noise is under the generic priors, whatever is known of the molecules."""
-    return informed(_with_noise(card, data), card, data)
 
 
 def _convergence(parameters: Parameters, posterior: Posterior) -> dict[str, list[float]]:
@@ -74,13 +68,13 @@ def _convergence(parameters: Parameters, posterior: Posterior) -> dict[str, list
     return dict(zip(parameters.draws, pairs, strict=True))
 
 
-def _data_notes(recipe: Recipe, data: Dataset) -> list[Note]:
+def data_notes(recipe: Recipe, data: Dataset) -> list[Note]:
     notes = [*data.notes, *assumptions(recipe, data)]
-    if not recipe.outliers:
+    if not (outliers := recipe.noise.outliers):
         return notes
-    rows = [data.describe_row(position) for position in recipe.outliers[:MOST_NAMED_ROWS]]
-    if len(recipe.outliers) > MOST_NAMED_ROWS:
-        rows.append(f"and {len(recipe.outliers) - MOST_NAMED_ROWS} more")
+    rows = [data.describe_row(position) for position in outliers[:MOST_NAMED_ROWS]]
+    if len(outliers) > MOST_NAMED_ROWS:
+        rows.append(f"and {len(outliers) - MOST_NAMED_ROWS} more")
     opening = "Possible outliers, kept in the fit with a wider scatter of their own"
     return [*notes, Note(Kind.OUTLIERS, f"{opening}: {'; '.join(rows)}.")]
 
@@ -91,7 +85,20 @@ def _posterior_doubts(target: Target, vectors: np.ndarray, parameters: Parameter
     return [] if target.curve.equation.built_in else prior_bound(target, vectors)
 
 
+def _for_predictions(inference: Inference, posterior: Posterior) -> tuple[Inference, Posterior]:
+    """A pair's own published data inform the draws, and never the evidence or leave-one-out."""
+    target = inference.target
+    recipe = target.recipe.for_predictions()
+    if recipe is target.recipe:
+        return inference, posterior
+    informed = replace(inference, target=Target(recipe, target.data))
+    scores = ("log_evidence", "log_evidence_se", "loo", "rough")
+    draws = informed.exact(posterior.engine, refits=False)
+    return informed, replace(draws, **{name: getattr(posterior, name) for name in scores})
+
+
 def fit_of(inference: Inference, posterior: Posterior) -> Fit:
+    inference, posterior = _for_predictions(inference, posterior)
     target = inference.target
     recipe = target.recipe
     vectors = posterior.vectors.reshape(-1, len(target.space))
@@ -99,7 +106,7 @@ def fit_of(inference: Inference, posterior: Posterior) -> Fit:
     some = vectors[:: max(len(vectors) // 200, 1)]
     likeliest = some[target.log_density(some).argmax()]
     doubts = [] if posterior.rough else _posterior_doubts(target, vectors, parameters)
-    notes = _data_notes(recipe, target.data)
+    notes = data_notes(recipe, target.data)
     notes += [Note(Kind.SAMPLING, text, recipe.name) for text in posterior.warnings]
     notes += [about(recipe.name, Kind.POSTERIOR, text) for text in doubts]
     if posterior.rough:
@@ -168,8 +175,8 @@ def fit(
     parameters at given values, and `priors` replaces default priors, each as a PyMC distribution or
     as a card writes it: {"dist": "Normal", "mu": 0, "sigma": 1}. `draws` counts all chains
     together. `noise` ("default", "normal") and `temperature_law` ("andrade", "straight", "vft",
-    "walther", "d341") override the card. So does `knowledge`, which says what the flexible model's
-    prior takes from published pairs of known molecules: "all-pairs", "other-pairs" (not the
+    "walther", "d341") override the card. So does `knowledge`, which says what the priors take from
+    what is known of the liquids and of published pairs: "all-pairs", "other-pairs" (not the
     mixture's own) or "none". With `per_isotherm`, each temperature is fitted alone, and the result
     is an Isotherms, which maps temperatures to Fits. `progress` says on a terminal what a long fit
     is doing.

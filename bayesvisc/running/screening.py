@@ -3,7 +3,7 @@
 Every model gets a cheap first pass. Those that may lead, or may be the best published one, are then
 weighed in full, and those that still may are fitted exactly. Under pressure a model has so many
 latents that an atlas takes minutes, so there it gets one chart, and stays rough if that fails;
-and NUTS does not draw it again.
+and NUTS does not draw it again. So it is, too, with no more blends than constants.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -17,6 +17,7 @@ from bayesvisc.errors import UnsuitedModel, failure
 from bayesvisc.inference.direct.importance import Approximation
 from bayesvisc.inference.engines import SHORTFALL, Inference, Posterior
 from bayesvisc.model.recipe import Recipe
+from bayesvisc.model.target import Target
 from bayesvisc.results.fit import Fit
 from bayesvisc.results.ranking import FLEXIBLE_SHARE
 from bayesvisc.running.fitting import fit_of, prepared
@@ -50,7 +51,7 @@ def with_a_chance(
 
     def has_one(recipe: Recipe) -> bool:
         apart = bool(recipe.needs)  # and so behind none
-        reported = recipe.solvent is not None  # a solute's B is, wherever its equation ranks
+        reported = recipe.mixing.function.traits.solution  # a solute's B is, wherever it ranks
         return (
             apart or reported or hope[recipe.name] + favour * recipe.flexible > leader - NO_CHANCE
         )
@@ -65,6 +66,11 @@ def _published(recipes: Sequence[Recipe]) -> list[str]:
 def quoted(recipes: Sequence[Recipe], evidence: Mapping[str, float]) -> str:
     """The published equation whose constants are shown; "" if there is none."""
     return max(_published(recipes), key=lambda name: evidence[name], default="")
+
+
+def _is_loose(target: Target) -> bool:
+    """Whether a published equation has as many constants as the data have blends, or more."""
+    return 0 < len(target.curve.constants) >= target.data.blend_count and not target.recipe.flexible
 
 
 @dataclass
@@ -126,7 +132,8 @@ class Screen:
 
         def work(name: str) -> None:
             inference = prepared(by_name[name], data, draws, seed)
-            inference = replace(inference, thrifty=by_name[name].follows_pressure)
+            thrifty = by_name[name].pressure.costly or _is_loose(inference.target)
+            inference = replace(inference, thrifty=thrifty)
             self.entries[name] = _Entry(inference, inference.first_pass)
 
         self._each("first pass over", list(by_name), work)
@@ -154,7 +161,8 @@ class Screen:
     def _finish(self, name: str) -> None:
         entry = self.entries[name]
         inference = entry.inference
-        if inference.thrifty and not inference.approximation.reliable:
+        awkward = _is_loose(inference.target) and not inference.start.chart.exact
+        if awkward or (inference.thrifty and not inference.approximation.reliable):
             entry.exact = inference.rough(inference.approximation)
         else:
             entry.exact = inference.exact("direct", name in with_a_chance(*self._standings()))

@@ -8,7 +8,7 @@ import pandas as pd
 from bayesvisc.data.dataset import Dataset
 from bayesvisc.errors import InputError
 from bayesvisc.inference.engines import DRAWS
-from bayesvisc.model.cards import built_in_cards
+from bayesvisc.model.recipe import Recipe
 from bayesvisc.model.twins import curve_family
 from bayesvisc.progress import shown, step
 from bayesvisc.reading.reader import read
@@ -25,6 +25,10 @@ MEAN, LARGEST, SUPPORTED = "mean deviation", "max deviation", "supported"
 Fits = dict[str, Fit]
 
 
+def _is_tabulated(recipe: Recipe) -> bool:
+    return not (recipe.needs or recipe.flexible)
+
+
 def _isotherm_fits(data: Dataset, models: Models, seed: int) -> Fits:
     """Weighed as far as the ranking needs, and with no leave-one-out."""
     if not data.has_blends:
@@ -32,16 +36,15 @@ def _isotherm_fits(data: Dataset, models: Models, seed: int) -> Fits:
     recipes, _ = choose_recipes(models, data, None, None)
     recipes.sort(key=lambda recipe: sum(latent.kind == "constant" for latent in recipe.latents))
     screen = Screen({})
-    screen.first_pass([recipe for recipe in recipes if not recipe.needs], data, DRAWS, seed)
+    screen.first_pass([recipe for recipe in recipes if _is_tabulated(recipe)], data, DRAWS, seed)
     screen.weigh_the_rivals()
     return screen.fits()
 
 
 def fits_by_isotherm(data: Dataset, models: Models, seed: int) -> dict[float, Fits]:
     """Each isotherm's, from the fewest constants to the most."""
-    usual = [card.name for card in built_in_cards().values() if card.usual]
     with step("Each equation on each isotherm"), on_cores(None):
-        found = Isotherms.of(data, lambda part: _isotherm_fits(part, models or usual, seed))
+        found = Isotherms.of(data, lambda part: _isotherm_fits(part, models or None, seed))
     by_isotherm = {T: fits for T, fits in found.items() if fits}
     if not by_isotherm:
         raise InputError("None of the equations suits these data, or no isotherm has a blend.")
@@ -79,7 +82,7 @@ def as_table(by_isotherm: dict[float, Fits]) -> pd.DataFrame:
 def equations_table(
     data: Any, models: Models = None, *, seed: int = 0, progress: bool = True
 ) -> pd.DataFrame:
-    """The usual equations, or `models`, by least squares: a column for each temperature in K.
+    """A comparison's published equations, or `models`, by least squares: a column for each T in K.
 
     Each has a row for each constant, for the mean and the largest per-cent deviation that those
     constants give, for its probability among these equations, and `supported`, which is 1 where the

@@ -1,4 +1,4 @@
-"""The names, parameters and flags in each released-*.toml are all still offered. More may be added."""
+"""The names, parameters and flags of released-*.toml are still offered. More may be added."""
 
 import inspect
 import re

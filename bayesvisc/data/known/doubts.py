@@ -6,11 +6,13 @@ from itertools import combinations
 import numpy as np
 
 from bayesvisc.data.component import Component
-from bayesvisc.data.known.handbook import entry
+from bayesvisc.data.known.handbook import entry, gas_points
 from bayesvisc.data.known.miscibility import unlikely_to_mix
 from bayesvisc.data.known.molecules import cas_of, smiles_of
+from bayesvisc.errors import InputError
 
 MARGIN = 1.0  # K; tabulated points are no surer, and a liquid supercools this far
+FAR = 30.0  # K past such a point, where a substance no longer behaves as a liquid in a blend
 
 
 def state_doubts(components: Sequence[Component], T: np.ndarray) -> list[str]:
@@ -20,7 +22,7 @@ def state_doubts(components: Sequence[Component], T: np.ndarray) -> list[str]:
     []
     """
     T = np.asarray(T, dtype=float)
-    doubts = [doubt for component in components for doubt in _phase_doubts(component, T)]
+    doubts = [doubt for component in components for doubt in phase_doubts(component, T)]
     for first, second in combinations(components, 2):
         one, other = smiles_of(first), smiles_of(second)
         if one and other and unlikely_to_mix(one, other):
@@ -31,17 +33,36 @@ def state_doubts(components: Sequence[Component], T: np.ndarray) -> list[str]:
     return doubts
 
 
-def _phase_doubts(component: Component, T: np.ndarray) -> list[str]:
-    known = entry(cas_of(component))
+def without_pure_state(component: Component, T: np.ndarray) -> str:
+    """ "a solid" or "a gas", if it is far from being a liquid at all these temperatures."""
+    if component.cas and entry(component.cas).melting - FAR > T.max():
+        return "a solid"
+    return "a gas" if gas_points(component)[0] + FAR < T.min() else ""
+
+
+def refuse_gas(component: Component, T: float) -> None:
+    _, critical = gas_points(component)
+    if critical < T:
+        raise InputError(
+            f"{component.name} is a gas at {T:g} K: above its critical temperature, "
+            f"{critical:.0f} K, no pressure makes it a liquid. Leave it out, or measure its "
+            "solutions and use `compare`."
+        )
+
+
+def phase_doubts(component: Component, T: np.ndarray) -> list[str]:
+    """At ambient pressure."""
+    melting = entry(cas_of(component)).melting
+    boiling, _ = gas_points(component)
     doubts = []
-    if (known.melting - MARGIN > T).any():
+    if (melting - MARGIN > T).any():
         doubts.append(
-            f"{component.name} is solid at {T.min():g} K: it melts at {known.melting:.0f} K. "
+            f"{component.name} is solid at {T.min():g} K: it melts at {melting:.0f} K. "
             "Blends that are rich in it may freeze."
         )
-    if (known.boiling + MARGIN < T).any():
+    if (boiling + MARGIN < T).any():
         doubts.append(
-            f"{component.name} is above its boiling point, {known.boiling:.0f} K, at "
-            f"{T.max():g} K. Blends that are rich in it are liquid only under pressure."
+            f"{component.name} is a gas at {T.max():g} K, which is above its boiling point, "
+            f"{boiling:.0f} K. Blends that are rich in it are liquid only under pressure."
         )
     return doubts

@@ -5,6 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesvisc.data.component import Component
+from bayesvisc.data.known.molecules import cas_of
+
+HEAVIEST_GAS = 200  # g/mol
+ROOM = 298.15  # K
+
 
 class Entry(NamedTuple):
     """NaN where the tables have no value, so that every comparison with it is false."""
@@ -28,3 +34,15 @@ def entry(cas: str | None) -> Entry:
             if cas in table.index:
                 return Entry(*(float(table.at[cas, name]) for name in ("Tm", "Tb", "rho")))
     return Entry(np.nan, np.nan, np.nan)
+
+
+def gas_points(component: Component) -> tuple[float, float]:
+    """Its boiling point, and for what is a gas at room temperature its critical one, in K."""
+    cas = cas_of(component)
+    boiling = entry(cas).boiling
+    if cas is None or boiling > ROOM or (component.molar_mass or 0) > HEAVIEST_GAS:
+        return boiling, np.nan
+    from chemicals import Tb, Tc
+
+    boiling = np.fmin(boiling, Tb(cas) or np.nan)  # the handbook has none for what sublimes
+    return (boiling, Tc(cas) or np.nan) if boiling < ROOM else (entry(cas).boiling, np.nan)

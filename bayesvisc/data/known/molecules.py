@@ -1,6 +1,7 @@
 """A name, a CAS number, SMILES or InChI becomes one molecule."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from bayesvisc.data.component import Component
 from bayesvisc.data.structures import (
@@ -15,14 +16,16 @@ from bayesvisc.data.substances import MASS_AGREES, Substance, identify, substanc
 from bayesvisc.errors import InputError, warn
 
 
-def named_liquids(texts: Sequence[str]) -> tuple[Component, ...]:
+def named_liquids(texts: Sequence[str], trade: Sequence[bool] = ()) -> tuple[Component, ...]:
     """Each with its SMILES and molar mass. No label can be meant here, so "O" is water.
+
+    Where `trade` is true, a name that is no molecule stands as it is.
 
     >>> [liquid.smiles for liquid in named_liquids(["THF", "64-17-5", "InChI=1S/H2O/h1H2"])]
     ['C1CCOC1', 'CCO', 'O']
     """
     texts = [_checked(text) for text in texts]
-    liquids = tuple(map(_named, texts))
+    liquids = tuple(_named(text, bool(may)) for text, may in zip_longest(texts, trade))
     if not all(map(could_be_smiles, texts)):
         short = [text for text in texts if could_be_smiles(text) and not is_structure(text)]
         warn(f"{text!r} is taken to be SMILES, for {_substance(text).name}." for text in short)
@@ -59,8 +62,13 @@ def _checked(text: object) -> str:
     return text.strip()
 
 
-def _named(text: str) -> Component:
-    substance = _substance(text)
+def _named(text: str, may_be_trade: bool) -> Component:
+    try:
+        substance = _substance(text)
+    except InputError:
+        if may_be_trade and text and molecule(text) is None:
+            return Component(text)
+        raise
     return Component(unmarked(text), substance.molar_mass, substance.cas, smiles=substance.smiles)
 
 
@@ -78,5 +86,6 @@ def _substance(text: str) -> Substance:
             "salt with both its ions, as in 'CC[NH3+].[O-][N+](=O)[O-]'."
         )
     raise InputError(
-        f"{text!r} is not known as one molecule. Check the spelling, or give its SMILES or InChI."
+        f"{text!r} is not known as one molecule. Check the spelling, or give its SMILES or InChI; "
+        "or, for a trade liquid, its viscosity with pure=."
     )

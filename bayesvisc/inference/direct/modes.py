@@ -6,7 +6,7 @@ import numpy as np
 
 from bayesvisc.errors import UnsuitedModel
 from bayesvisc.inference.optimiser import Problem, minimise
-from bayesvisc.model.recipe import UNBOUNDED
+from bayesvisc.model.latents import UNBOUNDED
 from bayesvisc.model.space import Space
 from bayesvisc.model.target import Target
 
@@ -43,14 +43,12 @@ def _first_guess(target: Target) -> np.ndarray:
     fractions = target.conditions.fractions
     level = target.observed - target.points.shift
     pure = target.recipe.pure
-    viscosities = [c.name for c in target.curve.constants if c.unit == "viscosity"] + pure
+    viscosities = [c.name for c in target.curve.constants if c.unit == "viscosity"] + [*pure]
     for k, slot in enumerate(target.space.slots):
         if slot.name not in viscosities or slot.prior.dist != "LogNormal":
             continue
         if slot.kind == "pure":
-            richness = (
-                fractions[:, target.recipe.pure_positions[slot.name]] ** RICHNESS + LEAST_RICHNESS
-            )
+            richness = fractions[:, pure[slot.name].position] ** RICHNESS + LEAST_RICHNESS
             guess[k] = np.average(level, weights=richness)
         else:
             guess[k] = np.average(level)

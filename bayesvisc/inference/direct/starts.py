@@ -154,13 +154,16 @@ def _local_covariance(conditional: Conditional) -> np.ndarray:
 
 
 def _loose(local: Conditional, covariance: np.ndarray) -> np.ndarray:
-    """The inner latents that move the curve's parameters too far to be linearised."""
+    """The inner latents that move the curve's parameters too far to be linearised.
+
+    A vector is outer or inner as a whole, and has too many slots to be outer.
+    """
     space = local.target.space
     inner = ~local.outer
     leverage = np.zeros(len(space))
     leverage[inner] = local.leverage
     leverage[space.levels] = 1.0
-    return along_ridge(covariance * np.outer(leverage, leverage), inner)
+    return along_ridge(covariance * np.outer(leverage, leverage), inner & ~space.in_vectors)
 
 
 def _uninformed(space: Space, point: np.ndarray, covariance: np.ndarray) -> np.ndarray:

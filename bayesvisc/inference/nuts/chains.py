@@ -175,7 +175,7 @@ def _plans(guide: Approximation, guesses: np.ndarray) -> list[Coordinates]:
         factored = replace(plain, factored=True)
         # Slopes and offsets spoil a single basis, and with few rows a factor costs no more.
         recipe = conditional.target.recipe
-        worth_trying = recipe.isothermal or len(conditional.target.rows) > FEW_ROWS
+        worth_trying = "T" not in recipe.range.axes or len(conditional.target.rows) > FEW_ROWS
         return [plain, factored] if worth_trying else [factored]
     ridge = along_ridge(np.cov(guesses.T), space.levels & ~scales)
     leading = space.warps | ridge

@@ -1,5 +1,5 @@
-"""How a viscosity or a constant follows each condition other than the composition.
+"""The terms by which a viscosity or a constant follows the temperature and the pressure.
 
-In: a temperature or a pressure, and latents. Out: a parameter's course, and the laws' constants as
-the literature writes them. `model/curve.py` applies them.
+In: a temperature or a pressure, and latents. Out: a parameter's course, its error beyond the data,
+and the law's constants as the literature writes them. Start with `temperature.py`.
 """

@@ -75,21 +75,6 @@ def skeleton(smiles: str) -> str:
     return Chem.MolToSmiles(_molecule(plain))  # deuterium has become [H], which this drops
 
 
-def elements(smiles: str) -> set[str]:
-    return {atom.GetSymbol() for atom in _molecule(smiles).GetAtoms()}
-
-
-def is_ionic(smiles: str) -> bool:
-    """Whether a part of it has a net charge, which a nitro group has not.
-
-    >>> is_ionic("CC[NH3+].[O-][N+](=O)[O-]"), is_ionic("C[N+](=O)[O-]")
-    (True, False)
-    """
-    from rdkit import Chem
-
-    return any(Chem.GetFormalCharge(_molecule(part)) for part in smiles.split("."))
-
-
 def _volume(molecule: Any) -> float:
     from rdkit import Chem
 

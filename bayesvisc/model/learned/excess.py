@@ -4,7 +4,7 @@ The departure is z(1 − z) g(z), where z = K x₁/(K x₁ + x₂) stretches the
 molecule, and g is the quartic through its values at NODES.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,7 +48,7 @@ class Excess:
     modes: list[list[float]]  # (mode, node): the error of g, for a unit deviate of each mode
     power: float  # g goes as this power of 1/T
     trend_errors: list[float]  # of dg/d(T₀/T): a part of its own, and a share of g
-    neighbours: list[Neighbour]  # the most similar first
+    neighbours: list[Neighbour]  # the most similar first; none where the molecules are not known
     measured: bool  # whether the pair itself was learned from
 
     def factor(self, T: np.ndarray | float) -> np.ndarray:
@@ -59,6 +59,10 @@ class Excess:
     def scale(self) -> float:
         """Of the error of g, at a typical node."""
         return float(np.sqrt((np.array(self.modes) ** 2).sum(axis=0).mean()))
+
+    def scaled(self, factor: float) -> "Excess":
+        """With so many times the error."""
+        return replace(self, modes=(factor * np.array(self.modes)).tolist())
 
     def median(self, x: np.ndarray, T: np.ndarray | float) -> np.ndarray:
         return node_shapes(x, self.warp) @ self.nodes * self.factor(T)
@@ -72,9 +76,3 @@ class Excess:
         in_shape = np.array(self.modes) @ shapes.T * np.maximum(self.factor(T), 1)
         in_trend = [own * cold * shapes.sum(axis=1), share * cold * (shapes @ self.nodes)]
         return np.vstack([in_shape, *in_trend])
-
-    @classmethod
-    def from_dict(cls, stored: dict) -> "Excess":
-        fields = dict(stored)
-        fields["neighbours"] = [Neighbour(**one) for one in stored["neighbours"]]
-        return cls(**fields)

@@ -1,11 +1,10 @@
 """Whether a molecule is like those that were learned from, and the doubt to add where it is not."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from bayesvisc.data.known.groups import elements, is_salt
 from bayesvisc.data.known.process import distances
-from bayesvisc.model.learned.descriptors import COLUMNS, describe, elements, is_ionic
+from bayesvisc.model.learned.descriptors import COLUMNS, describe
 from bayesvisc.model.learned.excess import Excess
 from bayesvisc.model.learned.pairs import PairModel
 
@@ -25,20 +24,19 @@ def _is_far(model: PairModel, smiles: str) -> bool:
 
 def strangeness(model: PairModel, smiles: str) -> str:
     """What sets a molecule apart, to follow its name; empty for a familiar one."""
-    if is_ionic(smiles):
+    if is_salt(smiles):
         return "is a salt or an ionic liquid"
     if "." in smiles:
         return "is not a single molecule"
     if model.holding(smiles).any():
         return ""
     volume = COLUMNS["log_volume"]
-    if "*" in smiles or describe(smiles)[volume] > model.descriptors[:, volume].max() + LARGER:
+    if describe(smiles)[volume] > model.descriptors[:, volume].max() + LARGER:
         return "is a polymer or a very large molecule"
-    if foreign := sorted(elements(smiles) - set(model.elements)):
+    if foreign := sorted(set(elements(smiles)) - set(model.elements)):
         return f"contains {' and '.join(foreign)}"
     return "has an unusual structure" if _is_far(model, smiles) else ""
 
 
 def widened(excess: Excess) -> Excess:
-    factor = max(WIDENING, LEAST_ERROR / excess.scale)
-    return replace(excess, modes=(factor * np.array(excess.modes)).tolist())
+    return excess.scaled(max(WIDENING, LEAST_ERROR / excess.scale))

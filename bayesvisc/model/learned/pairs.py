@@ -10,7 +10,15 @@ from pathlib import Path
 import numpy as np
 
 from bayesvisc.model.learned.descriptors import COLUMNS, describe, skeleton
-from bayesvisc.model.learned.excess import WARP_POWER, Excess, Neighbour, node_shapes, warp_of
+from bayesvisc.model.learned.excess import (
+    NINE_IN_TEN,
+    NODES,
+    WARP_POWER,
+    Excess,
+    Neighbour,
+    node_shapes,
+    warp_of,
+)
 from bayesvisc.model.learned.features import Features, features
 from bayesvisc.model.learned.process import Answer, Process
 
@@ -18,6 +26,7 @@ PATH = Path(__file__).with_name("pairs.npz")
 LEARNED_RANGE = (293.15, 323.15)  # K; beyond it the excess follows a power of T
 SQUASH = 3.0  # the processes act on asinh(g/SQUASH), which tames the few huge excesses
 NAMED_NEIGHBOURS = 5
+ALIKE = 60  # pairs that stand for one whose molecules are not known
 SLOPE_PER_LEVEL = 2.5  # the growth of E/RT with ln η, from one liquid to another
 Pair = tuple[str, str]  # of SMILES
 _in_use: ContextVar["PairModel | None"] = ContextVar("pair model", default=None)
@@ -119,19 +128,52 @@ class PairModel:
         nodes = self.nodes[row] if in_order else self.nodes[row, ::-1]
         return nodes * (self.temperatures[row] / T) ** self.trend[0]
 
-    def _neighbour(self, row: int) -> Neighbour:
-        members = self.members[row]
-        first, second = self.descriptors[members, COLUMNS["log_volume"]]
-        middle = node_shapes(np.array([0.5]), np.exp(WARP_POWER * (first - second)))[0]
-        return Neighbour(" + ".join(self.names[members]), float(np.exp(middle @ self.nodes[row])))
+    def _curve(self, row: int, x: np.ndarray) -> np.ndarray:
+        """A measured pair's departure from logarithmic mixing, at these mole fractions."""
+        first, second = self.descriptors[self.members[row], COLUMNS["log_volume"]]
+        return node_shapes(x, np.exp(WARP_POWER * (first - second))) @ self.nodes[row]
 
-    def excess(self, pair: Pair, pure: np.ndarray, T: float) -> Excess:
+    def _neighbour(self, row: int) -> Neighbour:
+        name = " + ".join(self.names[self.members[row]])
+        return Neighbour(name, float(np.exp(self._curve(row, np.array([0.5]))[0])))
+
+    @cached_property
+    def _by_mass(self) -> np.ndarray:
+        """Each measured pair's g at NODES of the mass fraction of its thicker liquid."""
+        traits = self.descriptors[self.members]
+        masses = np.exp(traits[..., COLUMNS["log_volume"]] + traits[..., COLUMNS["log_density"]])
+        curves = []
+        for row, (first, second) in enumerate(masses):
+            x = NODES / (NODES + (1 - NODES) * first / second)
+            gap = self.pure[row, 0] - self.pure[row, 1]
+            nodes = (self._curve(row, x) + (x - NODES) * gap) / (NODES * (1 - NODES))
+            curves.append(nodes if gap > 0 else nodes[::-1])
+        return np.array(curves)
+
+    def generic(self, contrast: float, T: float, aqueous: bool = False) -> Excess:
+        """Of unknown molecules, by mass: g is a straight line in |ln(η₁/η₂)| over all the pairs.
+
+        Its error is that of the pairs that are nearest in this contrast, and grows beyond them.
+        """
+        among = self.holding("O") == aqueous
+        gaps, curves = np.abs(np.diff(self.pure[among])[:, 0]), self._by_mass[among]
+        slope, level = np.polyfit(gaps, curves, 1)
+        misses = np.abs(curves - level - np.outer(gaps, slope)) / np.linalg.norm(self.modes, axis=0)
+        nearest = np.argsort(np.abs(gaps - abs(contrast)), kind="stable")[:ALIKE]
+        growth = max(abs(contrast) / gaps.max(), 1)
+        modes = growth * np.quantile(misses[nearest], 0.9) / NINE_IN_TEN * self.modes
+        nodes = (level + slope * abs(contrast))[:: 1 if contrast > 0 else -1]
+        power, *trend_errors = self.trend.tolist()
+        return Excess(T, 1.0, nodes.tolist(), modes.tolist(), power, trend_errors, [], False)
+
+    def excess(self, pair: Pair, pure: np.ndarray, T: float, with_own: bool = True) -> Excess:
         """From the other pairs, and then from the pair's own curve if that was measured."""
         own = self.holding_pair(pair)
         others = self.without(own) if own.any() else self
         guess = others.guess(pair, pure, T)
         scale = np.exp(guess.clues @ self.scale)
         nearest = np.flatnonzero(~own)[np.argsort(-guess.similarity, kind="stable")]
+        own &= with_own
         if own.any():
             measured = self._own_nodes(int(own.argmax()), pair, guess.temperature)
             guess = with_own_curve(guess, scale, measured, float(self.study_error))

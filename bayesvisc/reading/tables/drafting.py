@@ -1,16 +1,17 @@
 """The records of one mixture, from however many blocks and columns, become one draft."""
 
+import re
 from typing import Any
 
 import numpy as np
 
 from bayesvisc.data.dataset import SAME_ISOTHERM, UNITS, Component, Measurements
 from bayesvisc.data.limits import ATMOSPHERIC, MAX_SOURCES
-from bayesvisc.data.oils import FEWEST_SECONDS, from_saybolt_seconds
+from bayesvisc.data.oils import FEWEST_SECONDS, OIL_NAME, from_saybolt_seconds
 from bayesvisc.data.structures import in_company
 from bayesvisc.errors import InputError
 from bayesvisc.reading.account import Account, name_rows
-from bayesvisc.reading.assembly import NO_LABEL, Draft, with_pure_rows
+from bayesvisc.reading.assembly import NO_LABEL, OIL_HEADER, Draft, with_pure_rows
 from bayesvisc.reading.components import check_count
 from bayesvisc.reading.headers.captions import Caption
 from bayesvisc.reading.options import Options
@@ -41,10 +42,20 @@ def draft(
     )
     if pieces[0].caption.series:
         account.understood["heading"] = pieces[0].caption.series
+    if _headed_as_oils(pieces):
+        account.understood[OIL_HEADER] = "the oil trade's"
     data = at_asked_pressures(data, options, account)
     if not options.pure_viscosities:
         data = with_pure_rows(data, stated)
     return Draft(data, account)
+
+
+def _headed_as_oils(pieces: list[Piece]) -> bool:
+    headers = [column.header for piece in pieces for column in piece.columns]
+    timed = (joined(pieces, "saybolt") == 1).any()
+    return timed or any(
+        OIL_NAME.search(text) or re.match(r"(?i)kv\b|kv[ _]?\d", text) for text in headers
+    )
 
 
 def _properties(pieces: list[Piece], temperature: np.ndarray) -> dict[str, np.ndarray]:

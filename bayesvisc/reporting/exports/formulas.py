@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+from openpyxl.utils import get_column_letter
 
 from bayesvisc.data.conditions import BASES, Conditions
 from bayesvisc.data.dataset import SAME_ISOTHERM, SHOWN_UNITS
@@ -52,10 +53,7 @@ def inputs(fit: Fit) -> list[str]:
     else the model needs."""
     recipe = fit.recipe
     names = [f"{recipe.basis}{i}" for i in range(1, recipe.n_components)]
-    if not (recipe.isothermal and recipe.pure):
-        names.append("T")
-    if recipe.follows_pressure:
-        names.append("p")
+    names += [axis for axis in "Tp" if axis in recipe.range.axes + "T" * (not recipe.pure)]
     return names + measured_inputs(fit.target.curve.equation)
 
 
@@ -70,7 +68,7 @@ def meanings(fit: Fit) -> dict[str, str]:
 
 def default_cells(fit: Fit) -> dict[str, str]:
     """The argument that each of A2, B2, ... holds."""
-    return {f"{chr(ord('A') + i)}2": name for i, name in enumerate(inputs(fit))}
+    return {f"{get_column_letter(i)}2": name for i, name in enumerate(inputs(fit), 1)}
 
 
 def symbolic_points(fit: Fit) -> Points:
@@ -109,8 +107,9 @@ def _heading(fit: Fit, vector: np.ndarray) -> list[str]:
     notes = [f"{fit.recipe.title}, fitted to {fit.data.headline}."]
     constants = derive(fit.target, vector[None])
     for name, value in constants.draws.items():
-        if name not in fit.recipe.noise_names:
+        if name not in fit.recipe.noise.names:
             notes.append(f"{name} = {value[0]:.6g} {constants.units[name]}".strip())
+    notes.append(f"It holds for {fit.recipe.range.described(fit.recipe.basis)}.")
     notes += [f"{name} is {meaning}." for name, meaning in meanings(fit).items()]
     return ["# " + printable(note) for note in notes]  # users' text must not become code
 

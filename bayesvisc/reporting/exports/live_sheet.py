@@ -10,17 +10,16 @@ from openpyxl import Workbook
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from bayesvisc.data.conditions import States
 from bayesvisc.data.dataset import SHOWN_UNITS
 from bayesvisc.files import PathLike, write_atomically
 from bayesvisc.model.curve import Curve
+from bayesvisc.model.latents import DEPARTURE, LEVEL, SLOPE, latent_name
 from bayesvisc.model.laws import pressure
-from bayesvisc.model.recipe import BEND, DEPARTURE, LEVEL, SLOPE, latent_name
-from bayesvisc.prediction.states import States
+from bayesvisc.model.terms.term import ADDED
 from bayesvisc.reporting.exports import formulas
 from bayesvisc.reporting.exports.symbols import Symbol, Symbols, spell_in_cells
-from bayesvisc.results.comparison import quoted_fit
 from bayesvisc.results.fit import Fit
-from bayesvisc.results.isotherms import Isotherms
 from bayesvisc.spreadsheets import put, saved
 from bayesvisc.typography import GREEK, plain, symbol
 
@@ -31,11 +30,6 @@ ABOUT = (
     "The constants are the posterior's central ones. Change the first columns of a row below, or "
     "fill the row down, for other points."
 )
-ROLES = {
-    SLOPE: ("slope", "the slope in T₀/T of ln {0}, or of a constant's departure from ideal mixing"),
-    BEND: ("bend", "the curvature of {0} in temperature"),
-}
-ROLES |= {role: (role.replace("_", " "), text) for role, text in pressure.MEANINGS.items()}
 HEADERS = {"T": "T / K", "p": "p / MPa"}
 
 
@@ -56,7 +50,7 @@ def _with_level_slopes(fit: Fit, values: dict[str, Any]) -> dict[str, Any]:
     pure = [now[name] for name in fit.recipe.pure]
     scaled = dict(values)
     for c, role in product(curve.constants, (SLOPE, pressure.SQUEEZE)):
-        if c.size and curve.has(c.name, DEPARTURE) and curve.has(c.name, role):
+        if c.size and fit.recipe.has(c.name, DEPARTURE) and fit.recipe.has(c.name, role):
             slope = latent_name(c.name, role)
             scaled[slope] = values[slope] * c.size(np, pure)
     return scaled
@@ -76,11 +70,9 @@ def _constants(fit: Fit, values: dict[str, Any]) -> dict[str, list[Any]]:
             fit.parameters.units[name],
             fit.labels[name].meaning,
         ]
-        for role, (word, meaning) in ROLES.items():
-            if curve.has(name, role):
-                own = latent_name(name, role)
-                if fit.recipe.law == "d341" and role == SLOPE and name in fit.recipe.pure:
-                    meaning = "Walther's B for {0}: the slope of log log Z against −log T"
+        for role, meaning in (fit.recipe.law.MEANINGS | fit.recipe.pressure.MEANINGS).items():
+            if fit.recipe.has(name, role):
+                own, word = latent_name(name, role), role.replace("_", " ")
                 rows[own] = [f"{shown} {word}", np.ravel(values[own])[0], "", meaning.format(shown)]
     return rows
 
@@ -118,11 +110,14 @@ def _viscosity(fit: Fit, values: dict[str, Any], columns: _Columns) -> Any:
     xp = Symbols()
     curve = _with_levels(fit)
     points = formulas.symbolic_points(fit)
-    now = curve.parameters(xp, curve.series(xp, values, points))
+    series = curve.series(xp, values, points)
+    now = curve.parameters(xp, series)
     now = {name: columns.named(f"{plain(symbol(name))} at T", v) for name, v in now.items()}
     inputs = {name: columns.named(name, value) for name, value in points.inputs.items()}
     pure = [now.pop(name) for name in fit.recipe.pure]
-    own = curve.equation(xp, inputs, pure, **fit.recipe.options, **now)
+    own = curve.equation(xp, inputs, pure, **fit.recipe.mixing.options, **now)
+    if ADDED in series:
+        own = own * xp.exp(columns.named("the pairs' excess", series[ADDED]))
     if fit.recipe.quantity == fit.recipe.response:
         return np.ravel(own)[0]
     own = columns.named(GREEK[fit.recipe.quantity], own)
@@ -193,9 +188,6 @@ def write_workbook(result: Any, path: PathLike) -> Path:
     """
     book = Workbook()
     book.remove(book.active)
-    if isinstance(result, Isotherms):
-        for T, part in result.items():
-            add_equation_sheet(book, quoted_fit(part), f"{T:g} K")
-    else:
-        add_equation_sheet(book, quoted_fit(result), "Equation")
+    for where, part in result.parts.items():
+        add_equation_sheet(book, part.quoted, where or "Equation")
     return write_atomically(path, saved(book))

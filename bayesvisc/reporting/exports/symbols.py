@@ -152,6 +152,15 @@ def _steps(root: Any) -> tuple[list[tuple[str, tuple[Any, ...]]], Any]:
         arguments = tuple(map(visit, term.arguments))
         return steps.setdefault((term.head, arguments), len(steps))
 
+    # Deepest first, since a sum over many pairs is too long a chain for recursion.
+    waiting, seen = [(root, False)], set()
+    while waiting:
+        term, ready = waiting.pop()
+        if ready:
+            visit(term)
+        elif isinstance(term, Symbol) and term not in seen:
+            seen.add(term)
+            waiting += [(term, True), *((one, False) for one in reversed(term.arguments))]
     result = visit(root)
     return list(steps), result
 

@@ -9,18 +9,17 @@ import numpy as np
 import pandas as pd
 
 from bayesvisc import progress
-from bayesvisc.data.conditions import lattice
+from bayesvisc.data.conditions import BASES
+from bayesvisc.equations.constants import ONE_DIGIT
 from bayesvisc.errors import InputError, unknown
 from bayesvisc.files import PathLike, write_atomically
 from bayesvisc.model.laws.temperature import MOST_KNOTS
 from bayesvisc.model.suitability import scored_rows
 from bayesvisc.prediction.predictor import COLUMNS, Predictor
 from bayesvisc.reporting.exports.latex import escaped
-from bayesvisc.results.comparison import Comparison, leading_fit
 from bayesvisc.results.display import percent, rounded
 from bayesvisc.results.estimate import Estimate
 from bayesvisc.results.fit import Fit
-from bayesvisc.results.isotherms import Isotherms
 from bayesvisc.spreadsheets import as_csv, as_xlsx
 
 SUFFIXES = (".csv", ".xlsx", ".md", ".tex")
@@ -28,7 +27,7 @@ MOST_TEMPERATURES = 50
 ESTIMATES = ("median", "sd", "lower", "upper", "least squares")
 USUAL_DIVISIONS = 20
 PRESSURES = 5
-MOST_DIVISIONS = {1: 1000, 2: 1000, 3: 100, 4: 25}  # by the number of components; 8 beyond
+MOST_DIVISIONS = {1: 1000, 2: 1000, 3: 100, 4: 25}  # by the number of components; fewer beyond
 # An underscore within a word is plain text.
 MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_])")
 
@@ -64,9 +63,8 @@ def journal_table(result: Any, level: float = 0.9) -> pd.DataFrame:
     if isinstance(result, Estimate):
         return result.summary(level).reset_index().rename(columns={"misfit": "max dev. %"})
     fits = []
-    for part in result.values() if isinstance(result, Isotherms) else [result]:
-        own = part.fits.values() if isinstance(part, Comparison) else [leading_fit(part)]
-        fits += sorted(own, key=lambda fit: fit.recipe.flexible)
+    for part in result.parts.values():
+        fits += sorted(part.fits.values(), key=lambda fit: fit.recipe.flexible)
     outliers = any(fit.outliers for fit in fits)
     return pd.concat([_constants(fit, level, outliers) for fit in fits], ignore_index=True)
 
@@ -75,28 +73,29 @@ def journal_table(result: Any, level: float = 0.9) -> pd.DataFrame:
 def prediction_grid(
     result: Predictor, divisions: int | None = None, T: Any = None, *, p: Any = None, **options: Any
 ) -> pd.DataFrame:
-    """`predict` at evenly spaced compositions, at each of `T` or else each measured one (of a long
-    scan, a few), and at each of `p` or else at some over the measured range.
+    """`predict` over the result's range of compositions, at each of `T` or else each measured one
+    (of a long scan, a few), and at each of `p` or else at some over the measured range.
 
-    By default a fraction's range has 20 `divisions`, or fewer for five or more components.
+    By default a fraction's range has 20 `divisions`, or fewer for five or more components. `x`,
+    `w` or `phi` gives other compositions, within the range or beyond it.
     """
     recipe = result.shared
-    most = MOST_DIVISIONS.get(recipe.n_components, 8)
+    most = MOST_DIVISIONS.get(recipe.n_components, 8 if recipe.n_components <= ONE_DIGIT else 4)
     if divisions is None:
         divisions = USUAL_DIVISIONS if most >= USUAL_DIVISIONS else most // 2
     if not isinstance(divisions, int) or not 1 <= divisions <= most:
         raise InputError(
             f"divisions is {divisions!r}, but it must be a whole number from 1 to {most}."
         )
+    p = recipe.range.some_pressures(PRESSURES) if p is None else p
     if T is None:
         measured = np.unique(result.data.isotherm[scored_rows(result.data, recipe.needs)])
-        most_temperatures = MOST_KNOTS if recipe.follows_pressure else MOST_TEMPERATURES
-        T = measured if len(measured) <= most_temperatures else recipe.knots
-    if p is None:
-        p = recipe.spread_of_pressures(PRESSURES)
-    composition: dict[str, Any] = {recipe.basis: lattice(recipe.n_components, divisions)}
+        most_temperatures = MOST_TEMPERATURES if np.size(p) == 1 else MOST_KNOTS
+        T = measured if len(measured) <= most_temperatures else recipe.range.temperatures
+    if all(options.get(basis) is None for basis in BASES):
+        options[recipe.basis] = recipe.range.blends(divisions)
     states = product(np.atleast_1d(T), np.atleast_1d(p))
-    parts = [result.predict(T=one, p=at, **composition, **options) for one, at in states]
+    parts = [result.predict(T=one, p=at, **options) for one, at in states]
     unit = parts[0].attrs["unit"]
     grid = pd.concat(parts, ignore_index=True)
     return grid.rename(columns={name: f"{name} [{unit}]" for name in COLUMNS})

@@ -5,17 +5,14 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import to_hex
 
-from bayesvisc.data.conditions import Conditions, lattice
+from bayesvisc.data.conditions import Conditions, States
 from bayesvisc.model.suitability import scored_rows
 from bayesvisc.prediction.forecast import Member, forecast
-from bayesvisc.prediction.predictor import Predictor
-from bayesvisc.prediction.states import States
 from bayesvisc.reporting.plots import style
 from bayesvisc.results.comparison import Comparison
 from bayesvisc.results.fit import Fit
-from bayesvisc.results.isotherms import Isotherms
+from bayesvisc.results.result import Result
 
-BLENDS = lattice(2, 100)
 DRAWS = 200  # behind an equation's median curve
 MOST_POINTS = 400  # of one isotherm
 
@@ -24,48 +21,41 @@ def as_json(values: np.ndarray) -> list[Any]:
     return np.where(np.isfinite(values), values.round(5), np.array(None)).tolist()
 
 
-def _median_curve(fit: Fit, T: float) -> list[Any]:
+def _median_curve(fit: Fit, blends: np.ndarray, T: float) -> list[Any]:
     member = Member(1.0, fit.target, fit.vectors[:: max(len(fit.vectors) // DRAWS, 1)])
-    states = States(Conditions.isotherm(BLENDS, T, fit.data.basis))
+    states = States(Conditions.isotherm(blends, T, fit.data.basis))
     draws = forecast([member], states, fit.data.quantity, with_error=False)
     return as_json(draws.quantiles(draws.curve, [0.5])[0])
 
 
-def _overlays(result: Predictor, temperatures: list[float]) -> list[dict[str, Any]]:
+def _overlays(result: Result, temperatures: list[float]) -> list[dict[str, Any]]:
     """Each equation's own curves, the quoted one's first."""
-    parts: list[Any] = [
-        result[T] if isinstance(result, Isotherms) else result for T in temperatures
-    ]
+    parts = [result.parts.get(f"{T:g} K", result) for T in temperatures]
     if not all(isinstance(part, Comparison) for part in parts):
         return []
+    blends = result.shared.range.blends(100)
     fits = [part.fits for part in parts]
     names = dict.fromkeys([parts[0].quoted.name, *fits[0]])
     overlays = []
     for name in names:
         if all(name in own for own in fits) and not fits[0][name].recipe.needs:
             curves = [
-                _median_curve(own[name], T) for own, T in zip(fits, temperatures, strict=True)
+                _median_curve(own[name], blends, T)
+                for own, T in zip(fits, temperatures, strict=True)
             ]
             overlays.append({"title": fits[0][name].recipe.title, "curves": curves})
     return overlays
 
 
-def shown_temperatures(result: Predictor) -> list[float]:
-    """Every isotherm, or of many a spread."""
-    knots = result.shared.knots
-    picks = np.linspace(0, len(knots) - 1, min(len(knots), style.MOST_ISOTHERMS))
-    return [knots[pick] for pick in picks.round().astype(int)]
-
-
-def chart(result: Predictor) -> dict[str, Any] | None:
+def chart(result: Result) -> dict[str, Any] | None:
     data = result.data
-    if len(data.components) != 2 or result.shared.follows_pressure:
+    if len(data.components) != 2 or "p" in result.shared.range.axes:
         return None
     rows = scored_rows(data)
-    outlying = np.isin(rows, result.shared.outliers)
+    outlying = np.isin(rows, result.shared.noise.outliers)
     logarithms = np.log(data.column(data.quantity)[rows])
     points = np.column_stack([data.fractions[rows, 0], logarithms, outlying])
-    temperatures = shown_temperatures(result)
+    temperatures = result.shared.range.some_temperatures(style.MOST_ISOTHERMS)
     isotherms = []
     for T, look in style.isotherm_styles(np.array(temperatures)).items():
         own = points[data.isotherm[rows] == T]

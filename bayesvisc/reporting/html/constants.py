@@ -4,34 +4,17 @@ from typing import Any
 
 import pandas as pd
 
-from bayesvisc.data.conditions import BASES
 from bayesvisc.results import display
 from bayesvisc.results.fit import Fit
 from bayesvisc.typography import GREEK, plain
 
-ONE_LIQUID = {  # by the temperature law
-    "isothermal": "η at one temperature.",
-    "andrade": "ln η is quadratic in 1/T, and each isotherm may drift a little.",
-    "straight": "ln η = A + B/T.",
-    "vft": "ln η = A + B/(T − C).",
-    "walther": "log log(ν + 0.7) = A − B log T.",
-    "d341": "log log Z = A − B log T, with Z = ν + 0.7 + exp(−1.47 − 1.84ν − 0.51ν²).",
-}
-
 
 def _formula(fit: Fit) -> str:
-    """The first paragraph of the equation's description, in the fit's own quantity and basis."""
+    """The mixing rule's; or, where there is nothing to mix, the law's."""
     recipe = fit.recipe
-    equation = fit.target.curve.equation
-    if fit.data.one_liquid:
-        return ONE_LIQUID[recipe.law].replace("η", GREEK[recipe.quantity])
-    first_paragraph = equation.description.split("\n\n")[0]
-    formula = " ".join(first_paragraph.split())
-    if recipe.quantity != equation.quantity:
-        formula = formula.replace("η", "ν")
-    if recipe.basis != "x" and "x" in equation.inputs:
-        formula += f" Here x is the {BASES[recipe.basis]}."
-    return formula
+    if "x" in recipe.range.axes:
+        return recipe.mixing.formula(recipe)
+    return recipe.law.FORMULA.replace("η", GREEK[recipe.quantity])
 
 
 def _table(fit: Fit) -> pd.DataFrame:
@@ -47,7 +30,7 @@ def _table(fit: Fit) -> pd.DataFrame:
 def equation_section(fit: Fit) -> dict[str, Any]:
     table = _table(fit)
     symbols = {name: plain(fit.labels[name].symbol) for name in table.index}
-    is_noise = table.index.isin(fit.recipe.noise_names)
+    is_noise = table.index.isin(fit.recipe.noise.names)
     noise = table.loc[is_noise, ["median", "90 % interval", "meaning"]]
     return {
         "title": fit.recipe.title,

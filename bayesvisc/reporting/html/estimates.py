@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from bayesvisc.model.learned import PAIR_SETS
 from bayesvisc.reporting.html import figures
-from bayesvisc.reporting.html.methods import PAIR_SETS
 from bayesvisc.reporting.html.readout import readout
 from bayesvisc.results import estimate as wording
 from bayesvisc.results.estimate import Estimate
@@ -14,7 +14,8 @@ METHOD = (
     "descriptors and the pure viscosities, which was learned from measured binaries [1, 2]. More "
     "than two liquids are built from their pairs. The intervals follow the errors on pairs that "
     "were left out of the learning, with the error of each pure viscosity that was looked up. "
-    "Estimates are medians with central 90 % intervals."
+    "Measured blends, if there are any, update that prior. Estimates are medians with central "
+    "90 % intervals."
 )
 
 
@@ -24,12 +25,9 @@ def estimate_page(estimate: Estimate) -> dict[str, Any]:
         "headline": estimate.headline,
         "warnings": list(estimate.warnings),
         "readout": readout(estimate),
-        "figures": figures.estimate_figures(estimate),
+        "figures": figures.data_figures(estimate),
         "origins": wording.origins(estimate),
-        "about_neighbours": f"{wording.own_pairs(estimate)} {wording.NEIGHBOURS}",
-        "neighbours": wording.neighbours_table(estimate),
-        "about_constants": wording.CONSTANTS.format(T=estimate.reference_temperature),
-        "constants": wording.constants_table(estimate),
+        "sections": estimate.sections(),
         "method": METHOD.format(version=estimate.version),
         "sources": PAIR_SETS,
     }

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
@@ -32,10 +33,6 @@ TRIANGLE = (
     "The median viscosity over the composition triangle. Each point is filled with its measured "
     "value."
 )
-ESTIMATED_CURVES = (
-    "The pure liquids and the median estimate. The band holds the true value with 90 % probability."
-)
-ESTIMATED_TRIANGLE = "The median estimate over the composition triangle."
 COURSE = "The viscosity against {}. Nine new measurements in ten should fall in the bands."
 PARITY = "Measured against fitted viscosity."
 RESIDUALS = "What the curve misses: the residuals. They should scatter about zero with no pattern."
@@ -69,36 +66,24 @@ def _single(plot: Callable[..., Any], result: Any, caption: str, height: float =
 
 def data_figures(result: Predictor) -> list[Image]:
     """The first is the main one. A binary's stands in for the chart where no script runs."""
-    n = len(result.data.components)
-    has_curve = not result.shared.needs
-    images = []
-    if result.shared.follows_pressure and has_curve:
-        images.append(_single(courses.plot_pressure, result, COURSE.format("pressure")))
-    if n == 1 and has_curve and not result.shared.isothermal:
-        images.append(_single(courses.plot_temperature, result, COURSE.format("temperature")))
-    elif n == 2 and has_curve:
-        images.append(_single(plots.plot_curves, result, CURVES))
-        if result.shared.oils and not result.shared.isothermal:
-            images.append(_single(courses.plot_temperature, result, COURSE.format("temperature")))
-        else:
-            images.append(_single(plots.plot_deviation, result, DEVIATION))
-    else:
-        if n == 3 and has_curve:
-            images.append(_single(plots.plot_triangle, result, TRIANGLE))
-        images.append(_single(plots.plot_parity, result, PARITY))
-    if not (result.shared.oils and result.data.lacks_blends):  # the curve passes through each
-        images.append(_single(plots.plot_residuals, result, RESIDUALS))
-    if result.data.origins:
-        images.append(_single(plots.plot_sources, result, SOURCES))
-    return images
-
-
-def estimate_figures(result: Predictor) -> list[Image]:
-    n = len(result.data.components)
-    if n == 2:
-        curves = _single(plots.plot_curves, result, ESTIMATED_CURVES)
-        return [curves, _single(plots.plot_deviation, result, DEVIATION)]
-    return [_single(plots.plot_triangle, result, ESTIMATED_TRIANGLE)] if n == 3 else []
+    recipe = result.shared
+    n = 0 if recipe.needs else recipe.n_components  # of those that have a curve
+    in_temperature = bool(recipe.law.HOLDS) and (n == 1 or (n == 2 and recipe.is_graded))
+    shown: list[tuple[Any, Callable[..., Any], str]] = [
+        (n and "p" in recipe.range.axes, courses.plot_pressure, COURSE.format("pressure")),
+        (n == 2, plots.plot_curves, CURVES),
+        (in_temperature, courses.plot_temperature, COURSE.format("temperature")),
+        (n == 2 and not in_temperature and recipe.has_pure_states, plots.plot_deviation, DEVIATION),
+        (
+            n == 3 and np.all(np.less(recipe.range.lowest, recipe.range.highest)),
+            plots.plot_triangle,
+            TRIANGLE,
+        ),
+        (n != 2 and not in_temperature, plots.plot_parity, PARITY),
+        (not result.data.lacks_blends, plots.plot_residuals, RESIDUALS),
+        (result.data.origins, plots.plot_sources, SOURCES),
+    ]
+    return [_single(plot, result, caption) for wanted, plot, caption in shown if wanted]
 
 
 def ranking_figure(comparison: Comparison) -> Image:

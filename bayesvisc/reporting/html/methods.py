@@ -24,22 +24,6 @@ LOO = (
     "A. Vehtari, A. Gelman and J. Gabry, Practical Bayesian model evaluation using leave-one-out "
     "cross-validation and WAIC, Statistics and Computing 27 (2017)"
 )
-PAIR_SETS = (
-    "Bilodeau, Kazakov, Mukhopadhyay, Emerson, Kalantar, Muzny and Jensen, Chemical Engineering "
-    "Journal 464, 142454 (2023), as the logV set of CheMixHub (CC BY 4.0)",
-    "The mixture set of OrVNet, github.com/fate1997/OrVNet (MIT)",
-)
-PRESSURE = (
-    "In pressure, each liquid's logarithmic viscosity followed a linear term and two of Tait's "
-    "form, whose coefficients varied with 1/T."
-)
-LAWS = {
-    "andrade": "Andrade's equation with a quadratic term in 1/T shrunk toward zero",
-    "straight": "Andrade's equation",
-    "vft": "the Vogel–Fulcher–Tammann equation",
-    "walther": "Walther's equation",
-    "d341": "Walther's equation as in ASTM D341",
-}
 
 
 class _References(dict[str, int]):
@@ -56,7 +40,7 @@ def _what_was_fitted(best: Fit, fits: list[Fit], cite: _References) -> str:
     data = f"{len(best.target.rows)} viscosities of {best.data.name}{cite(best.data.source)}"
     titles = []
     for fit in fits:
-        equation = equations().get(fit.recipe.equation)
+        equation = equations().get(fit.recipe.mixing.equation)
         titles.append(fit.recipe.title + cite(getattr(equation, "source", "")))
     models = "; ".join(titles)
     if len(fits) > 1:
@@ -66,20 +50,6 @@ def _what_was_fitted(best: Fit, fits: list[Fit], cite: _References) -> str:
         f"The {data} were fitted with bayesvisc {versions['bayesvisc']} (Python "
         f"{versions['python']}, NumPy {versions['numpy']}; seed {best.seed}) to {models}."
     )
-
-
-def _noise(fit: Fit) -> str:
-    names = fit.recipe.noise_names
-    parts = ["independent normal errors of unknown size"]
-    if fit.recipe.noise != "normal" and (fit.data.uncertainty > 0).any():
-        parts.append("the stated uncertainties")
-    if "sigma_sample" in names:
-        parts.append("a small normal offset for each sample, shared by its measurements")
-    if fit.recipe.origins:
-        parts.append("a calibration offset for each source, which sum to zero")
-    if fit.outliers:
-        parts.append(f"a wider scatter for {len(fit.outliers)} outlying rows")
-    return f"The logarithm of the measured viscosity was modelled with {', plus '.join(parts)}."
 
 
 def _nuts(sampled: list[Fit], of_all: bool, cite: _References) -> list[str]:
@@ -112,10 +82,9 @@ def _inference(fits: list[Fit], cite: _References) -> list[str]:
         sentences.append(
             f"The figures of {rough} of the models, far behind or slow to fit, are rough."
         )
-    left_out = "one sample at a time, at all its temperatures"
-    if fits[0].data.one_liquid:
-        left_out = "one measurement at a time"
-    sentences.append(f"Leave-one-out scores{cite(LOO)} leave out {left_out}.")
+    sentences.append(
+        f"Leave-one-out scores{cite(LOO)} leave out all the rows of one sample at a time."
+    )
     return sentences
 
 
@@ -123,24 +92,14 @@ def methods(result: Fit | Comparison) -> tuple[str, list[str]]:
     """The paragraph, and the references that its numbers point to."""
     best = leading_fit(result)
     recipe = best.recipe
-    fits = list(result.fits.values()) if isinstance(result, Comparison) else [best]
+    fits = list(result.fits.values())
     cite = _References()
-    sentences = [_what_was_fitted(best, fits, cite), _noise(best)]
-    if recipe.follows_pressure:
-        sentences.append(PRESSURE)
-    if recipe.pure and not recipe.isothermal and not best.data.one_liquid:
-        sentences.append(
-            f"The pure liquids followed {LAWS[recipe.law]}, and constants are given at "
-            f"{recipe.reference:g} K."
-        )
-    if recipe.density and any(fit.recipe.quantity != fit.recipe.response for fit in fits):
-        density = recipe.density.description
-        sentences.append(f"Dynamic and kinematic viscosity were converted by {density}.")
-    if any(fit.recipe.informed for fit in fits):
-        sentences.append(
-            "The flexible model's prior was centred on an estimate from the molecules, which was "
-            f"learned from published binaries{cite(PAIR_SETS[0])}{cite(PAIR_SETS[1])}."
-        )
+    sentences = [
+        _what_was_fitted(best, fits, cite),
+        recipe.noise.sentence(any(best.data.uncertainty > 0)),
+    ]
+    terms = [(term, fit.recipe) for fit in fits for term in fit.recipe.terms]
+    sentences += filter(None, dict.fromkeys(term.method(own, cite) for term, own in terms))
     sentences += _inference(fits, cite)
     if len(fits) > 1:
         sentences.append("Model probabilities give each distinct curve the same prior probability.")

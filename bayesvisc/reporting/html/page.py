@@ -15,9 +15,8 @@ from bayesvisc.reporting.html.constants import equation_section
 from bayesvisc.reporting.html.estimates import estimate_page
 from bayesvisc.reporting.html.methods import methods
 from bayesvisc.reporting.html.readout import readout
-from bayesvisc.reporting.plots.measurements import drawn
 from bayesvisc.results import display
-from bayesvisc.results.comparison import Comparison, leading_fit, quoted_fit
+from bayesvisc.results.comparison import Comparison, leading_fit
 from bayesvisc.results.estimate import Estimate
 from bayesvisc.results.fit import Fit
 from bayesvisc.results.isotherms import Isotherms
@@ -84,9 +83,9 @@ def _template(name: str) -> Template:
 def _fitted_page(result: Fit | Comparison) -> dict[str, Any]:
     best = leading_fit(result)
     compared = result if isinstance(result, Comparison) else None
-    fits = list(compared.fits.values()) if compared else [best]
+    fits = list(result.fits.values())
     leading = leaders(fits)
-    undecided = result.data.lacks_blends and (compared or best.recipe.oils)
+    undecided = result.data.lacks_blends and (compared or best.recipe.flexible)
     return {
         "equations": [equation_section(fit) for fit in leading if not undecided],
         "comparison": _comparison(compared) if compared and not undecided else None,
@@ -102,7 +101,7 @@ def _fitted_page(result: Fit | Comparison) -> dict[str, Any]:
 
 
 def _isotherms_page(result: Isotherms) -> dict[str, Any]:
-    quoted = {f"{T:g} K": quoted_fit(part) for T, part in result.items()}
+    quoted = {where: part.quoted for where, part in result.parts.items()}
     equations = [equation_section(fit) for fit in quoted.values()]
     for equation, where in zip(equations, quoted, strict=True):
         equation["title"] += f" at {where}"
@@ -112,7 +111,7 @@ def _isotherms_page(result: Isotherms) -> dict[str, Any]:
     return {
         "equations": equations,
         "diagnostics": _diagnostics(quoted),
-        "priors": [str(quoted_fit(first).recipe)],
+        "priors": [str(first.quoted.recipe)],
         "methods": (f"{opening} {paragraph}", references),
         "joint_figures": [],
         **dict.fromkeys(["comparison", "why", "disagreement", "scores", "trace_figure"], ""),
@@ -123,15 +122,15 @@ def render(result: Fit | Comparison | Isotherms | Estimate) -> str:
     if isinstance(result, Estimate):
         return _template("estimate.html").render(estimate_page(result))
     own = _isotherms_page(result) if isinstance(result, Isotherms) else _fitted_page(result)
-    shown: Any = drawn(result)
+    shown: Any = result.drawn
     return _template("report.html").render(
         data=result.data,
         table=_data_table(result.data),
-        answer=answers.answer(result),
-        curve_name=answers.curve_name(shown),
+        answer=result.answer,
+        curve_name=shown.curve_name,
         warnings=list(result.warnings),
         readout=readout(shown),
-        grades=[] if isinstance(result, Isotherms) else shown.pure_grades(),
+        grades=shown.pure_grades(),
         data_figures=figures.data_figures(shown),
         **own,
     )

@@ -14,6 +14,7 @@ from bayesvisc.reporting.manuscript import figures, fitted, measured
 from bayesvisc.reporting.manuscript.tables import SYMBOLS, Manuscript, Table
 from bayesvisc.results import display
 from bayesvisc.results.comparison import Comparison
+from bayesvisc.running.choosing import Models
 from bayesvisc.running.tabulating import fits_by_isotherm
 from bayesvisc.typography import Text, literal, markup
 
@@ -37,6 +38,7 @@ class Contents:
 
     excesses: Excesses
     terms: int | None
+    models: Models
     tables: list[Table] = field(default_factory=list)
     series: dict[str, dict[float, SeriesFit]] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)  # on what is left out
@@ -74,16 +76,19 @@ class Contents:
             )
         return markup(text) + literal(f" {self.excesses.origin}")
 
-    def _equations(self, seed: int) -> list[Table]:
+    def _equations(self, result: Comparison) -> list[Table]:
+        """Of the very equations that the verdict is on."""
         try:
-            return fitted.equations(fits_by_isotherm(self.excesses.data, None, seed))
+            return fitted.equations(
+                fits_by_isotherm(self.excesses.data, self.models, result.best.seed)
+            )
         except InputError as error:
             self.remarks.append(f"There is no table of equations by temperature. {error}")
             return []
 
     def with_fits(self, result: Comparison) -> tuple[Manuscript, dict[str, figures.Plan]]:
         own = self.excesses.data
-        tables = [*self.tables, *self._equations(result.best.seed), fitted.posterior(result.quoted)]
+        tables = [*self.tables, *self._equations(result), fitted.posterior(result.quoted)]
         paragraph, references = methods(result)
         findings = " ".join(filter(None, [result.answer, display.disagreement(result.best)]))
         paragraphs = [self._excess_method()] if self.found else []

@@ -44,7 +44,7 @@ def _label(ax: Axes, data: Dataset, quantity: Text) -> None:
     x, y = ("".join(map(_mathematical, text)) for text in (t.fraction_headers(data)[0], quantity))
     ax.set_xlabel(x, parse_math=True)
     ax.set_ylabel(y, parse_math=True)
-    ax.set_xlim(-0.03, 1.03)
+    ax.margins(x=0.03)
     ax.tick_params(direction="in", width=0.6)
     ax.spines[:].set_visible(True)
 
@@ -63,11 +63,12 @@ def _points(ax: Axes, data: Dataset, values: np.ndarray) -> np.ndarray:
 def _viscosity(result: Comparison, ax: Axes) -> None:
     data = result.data
     measured = data.column(data.quantity)
+    grid = result.shared.range.blends(plots.DIVISIONS)
     for T in _points(ax, data, measured):
-        table = result.intervals(Conditions.isotherm(plots.GRID, T, data.basis))
+        table = result.intervals(Conditions.isotherm(grid, T, data.basis))
         band = table["curve_lower"], table["curve_upper"]
-        ax.fill_between(plots.GRID[:, 0], *band, color="0.82", lw=0, zorder=0)
-        ax.plot(plots.GRID[:, 0], table["median"], **LINE)
+        ax.fill_between(grid[:, 0], *band, color="0.82", lw=0, zorder=0)
+        ax.plot(grid[:, 0], table["median"], **LINE)
     style.logarithmic_if_wide(ax, measured)
     _label(ax, data, t.over_unit(symbol(data.quantity), UNITS[data.quantity]))
 
@@ -77,7 +78,8 @@ def _excess(
 ) -> None:
     for T in _points(ax, data, values):
         if T in fits:
-            ax.plot(plots.GRID[:, 0], fits[T](plots.GRID[:, 0]), **LINE)
+            x1 = np.linspace(fits[T].x1.min(), fits[T].x1.max(), plots.DIVISIONS + 1)
+            ax.plot(x1, fits[T](x1), **LINE)
     ax.axhline(0, color="0.6", lw=0.4, zorder=0)
     _label(ax, data, t.over_unit(markup(t.SYMBOLS[name]), EXCESS_UNITS[name]))
 

@@ -66,7 +66,9 @@ def write_paper(
         if not data.has_blends:
             raise InputError("No blend was measured, so there is nothing to tabulate.")
         refuse_pressures(data)
-        contents = Contents(Excesses.of(first_source(data), **errors), terms)
+        contents = Contents(
+            Excesses.of(first_source(data), **errors), terms, settings.get("models")
+        )
         result = compare(data, **settings)
         files = _files(contents, result)
     warn(contents.remarks)

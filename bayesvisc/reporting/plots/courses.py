@@ -50,7 +50,7 @@ def plot_pressure(
     Of a mixture it shows one measured blend: the nearest to `x`, in the data's kind of fraction.
     """
     _refuse_needs(result)
-    if not result.shared.follows_pressure:
+    if "p" not in result.shared.range.axes:
         raise InputError('The data are at one pressure. Read more with pressures="all".')
     data = result.data
     rows, measured = fitted_rows(result)
@@ -58,8 +58,7 @@ def plot_pressure(
     own = (data.fractions[rows] == blend).all(axis=1)
     ax = style.axes(ax)
     colours = scatter(ax, result, rows[own], data.conditions.pressures[rows[own]], measured[own])
-    low, high = result.shared.pressures
-    along = np.linspace(low, high, STEPS)
+    along = np.array(result.shared.range.some_pressures(STEPS))
     for T, colour in colours.items():
         line = Conditions(np.tile(blend, (STEPS, 1)), np.full(STEPS, T), data.basis, along)
         _course(ax, result, along, line, colour, level)
@@ -76,14 +75,14 @@ def plot_temperature(result: Predictor, ax: Axes | None = None, level: float = 0
     _refuse_needs(result)
     data = result.data
     recipe = result.shared
-    if recipe.isothermal:
-        raise InputError("This plot needs one fit of several temperatures.")
+    if not recipe.law.HOLDS:
+        raise InputError("This plot needs one fit of several temperatures. Use plot_parity.")
     rows, measured = fitted_rows(result)
     pressures = data.conditions.pressures[rows]
     lowest = same_pressure(pressures, pressures.min())
     blends = np.unique(data.fractions[rows[lowest]], axis=0)
     blends = blends[:: len(blends) // (len(style.MARKERS) + 1) + 1]
-    along = np.linspace(recipe.knots[0], recipe.knots[-1], STEPS)
+    along = np.linspace(recipe.range.temperatures[0], recipe.range.temperatures[-1], STEPS)
     ax = style.axes(ax)
     looks = style.isotherm_styles(np.arange(len(blends))).values()
     for blend, look in zip(blends, looks, strict=True):
@@ -92,8 +91,7 @@ def plot_temperature(result: Predictor, ax: Axes | None = None, level: float = 0
         ax.plot(data.temperature[rows[own]], measured[own], **MARKER, **look)
         line = Conditions(np.tile(blend, (STEPS, 1)), along, data.basis)
         _course(ax, result, along, line.at_pressure(pressures.min()), look["color"], level)
-    if recipe.follows_pressure:
-        title_with_pressure(ax, pressures.min())
+    title_with_pressure(ax, recipe.range.some_pressures(2)[0])
     style.legend(ax)
     style.logarithmic_if_wide(ax, measured[lowest])
     return style.label(ax, style.TEMPERATURE_LABEL, style.viscosity_label(data))

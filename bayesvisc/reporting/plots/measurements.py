@@ -10,31 +10,21 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import StrMethodFormatter
 
 from bayesvisc.analysis.ideality import pure_values
-from bayesvisc.data.conditions import Conditions, lattice
-from bayesvisc.data.dataset import SAME_ISOTHERM, Dataset
+from bayesvisc.data.conditions import Conditions, States
+from bayesvisc.data.dataset import SAME_ISOTHERM
 from bayesvisc.data.limits import SAME_PRESSURE
 from bayesvisc.errors import InputError
 from bayesvisc.model.suitability import scored_rows
 from bayesvisc.prediction.predictor import Predictor, tails
-from bayesvisc.prediction.states import States
 from bayesvisc.reporting.plots import style
-from bayesvisc.results.comparison import leading_fit
-from bayesvisc.results.isotherms import Isotherms
+from bayesvisc.results.result import Result
 
-GRID = lattice(2, 80)
+DIVISIONS = 80  # of a binary's range
 NEAR_ISOBAR = 0.5  # MPa; rows this close to a curve's pressure are drawn with it
 MOST_MARKERS = 1000  # beyond that a plot's points are drawn as an image, which keeps a report small
 MARKER: dict[str, Any] = {"ls": "", "ms": 4.5, "mec": "white", "mew": 0.4}
 CORNERS = np.array([[0, 0], [1, 0], [0.5, np.sqrt(0.75)]])  # of the composition triangle
 CORNER_LABELS = [("left", -16), ("right", -16), ("center", 8)]  # alignment, and rise in points
-
-
-def drawn(result: Any) -> Predictor:
-    """The result itself, unless it is a Comparison with nothing to average."""
-    if isinstance(result, Isotherms):
-        return Isotherms({T: drawn(part) for T, part in result.items()})
-    best = leading_fit(result)
-    return best if best.recipe.needs else result
 
 
 def _check(result: Predictor, components: int) -> None:
@@ -55,7 +45,7 @@ def scatter(
     for T, look in styles.items():
         there = isotherm == T
         ax.plot(x[there], y[there], rasterized=len(x) > MOST_MARKERS, **MARKER, **look)
-    outlying = np.isin(rows, result.shared.outliers)
+    outlying = np.isin(rows, result.shared.noise.outliers)
     if outlying.any():
         ax.plot(x[outlying], y[outlying], "o", ms=11, mfc="none", mec=style.ORANGE, label="outlier")
     style.legend(ax)
@@ -78,7 +68,7 @@ def _on_isobar(result: Predictor, p: Any) -> tuple[np.ndarray, np.ndarray, float
     if p is not None:
         states, _ = result.states({data.basis: data.fractions[:1]}, result.shared.reference, p=p)
         p = float(states.conditions.pressures[0])
-    if not result.shared.follows_pressure:
+    if "p" not in result.shared.range.axes:
         return rows, measured, None
     pressures = data.conditions.pressures[rows]
     if p is None:
@@ -95,13 +85,15 @@ def title_with_pressure(ax: Axes, p: float | None) -> None:
         ax.set_title(f"at {p:.4g} MPa", fontsize="medium")
 
 
-def _abscissa(data: Dataset) -> tuple[np.ndarray, str]:
+def _abscissa(result: Predictor) -> tuple[np.ndarray, str]:
     """What the residuals are drawn against, and its label."""
-    if data.several_pressures:
-        return data.conditions.pressures, style.PRESSURE_LABEL
-    if data.one_liquid:
-        return data.temperature, style.TEMPERATURE_LABEL
-    return data.fractions[:, 0], style.composition_label(data)
+    data = result.data
+    choices = {
+        "p": (data.conditions.pressures, style.PRESSURE_LABEL),
+        "x": (data.fractions[:, 0], style.composition_label(data)),
+        "T": (data.temperature, style.TEMPERATURE_LABEL),
+    }
+    return choices[next(axis for axis in choices if axis in f"{result.shared.range.axes}T")]
 
 
 def _fitted(result: Predictor, rows: np.ndarray) -> np.ndarray:
@@ -132,10 +124,6 @@ def _pure_viscosities(result: Predictor, rows: np.ndarray, p: float | None) -> n
     return pure
 
 
-def _band(ax: Axes, lower: Any, upper: Any, colour: Any, alpha: float) -> None:
-    ax.fill_between(GRID[:, 0], lower, upper, color=colour, alpha=alpha, lw=0)
-
-
 def plot_curves(
     result: Predictor, ax: Axes | None = None, level: float = 0.9, p: Any = None
 ) -> Axes:
@@ -147,11 +135,13 @@ def plot_curves(
     title_with_pressure(ax, p)
     data = result.data
     colours = scatter(ax, result, rows, data.fractions[rows, 0], measured)
+    grid = result.shared.range.blends(DIVISIONS)
     for T, colour in colours.items():
-        table = result.intervals(Conditions.isotherm(GRID, T, data.basis, p), level)
-        _band(ax, table["lower"], table["upper"], colour, alpha=0.15)
-        _band(ax, table["curve_lower"], table["curve_upper"], colour, alpha=0.3)
-        ax.plot(GRID[:, 0], table["median"], color=colour, lw=1, zorder=1.5)
+        table = result.intervals(Conditions.isotherm(grid, T, data.basis, p), level)
+        for kind, alpha in (("", 0.15), ("curve_", 0.3)):
+            band = table[f"{kind}lower"], table[f"{kind}upper"]
+            ax.fill_between(grid[:, 0], *band, color=colour, alpha=alpha, lw=0)
+        ax.plot(grid[:, 0], table["median"], color=colour, lw=1, zorder=1.5)
     style.logarithmic_if_wide(ax, measured)
     return style.label(ax, style.composition_label(data), style.viscosity_label(data))
 
@@ -162,6 +152,11 @@ def plot_deviation(
     """A binary's viscosity less the straight line between its pure liquids: measured ones, or else
     the fit's."""
     _check(result, 2)
+    if not result.shared.has_pure_states:
+        raise InputError(
+            "A deviation is from the line between the pure liquids, and one of them lies far "
+            "beyond these data. Use plot_curves."
+        )
     rows, measured, p = _on_isobar(result, p)
     ax = style.axes(ax)
     title_with_pressure(ax, p)
@@ -169,30 +164,29 @@ def plot_deviation(
     fractions = data.fractions[rows]
     deviation = measured - (_pure_viscosities(result, rows, p) * fractions).sum(axis=1)
     colours = scatter(ax, result, rows, fractions[:, 0], deviation)
+    grid = result.shared.range.blends(DIVISIONS)
     for T, colour in colours.items():
-        draws = result.forecast(Conditions.isotherm(GRID, T, data.basis, p))
-        curve = np.exp(draws.curve)
-        straight_line = curve[:, [-1, 0]] @ GRID.T
-        lower, median, upper = draws.quantiles(curve - straight_line, tails(level))
-        _band(ax, lower, upper, colour, alpha=0.25)
-        ax.plot(GRID[:, 0], median, color=colour, lw=1, zorder=1.5)
+        draws = result.forecast(Conditions.isotherm(np.vstack([np.eye(2), grid]), T, data.basis, p))
+        pure, curve = np.hsplit(np.exp(draws.curve), [2])
+        lower, median, upper = draws.quantiles(curve - pure @ grid.T, tails(level))
+        ax.fill_between(grid[:, 0], lower, upper, color=colour, alpha=0.25, lw=0)
+        ax.plot(grid[:, 0], median, color=colour, lw=1, zorder=1.5)
     ax.axhline(0, color=style.GREY, lw=0.6, zorder=0)
     return style.label(ax, style.composition_label(data), style.viscosity_label(data, "Δ"))
 
 
-def plot_residuals(result: Predictor, ax: Axes | None = None) -> Axes:
+def plot_residuals(result: Result, ax: Axes | None = None) -> Axes:
     """Each measurement's departure from the median curve, in per cent, on an axis that shrinks far
     outliers."""
     ax = style.axes(ax)
-    data = result.data
-    result = drawn(result)
+    result = result.drawn
     rows, _ = fitted_rows(result)
     departure = departures(result)[rows]
-    across, across_label = _abscissa(data)
+    across, across_label = _abscissa(result)
     scatter(ax, result, rows, across[rows], departure)
-    if data.one_liquid and not data.several_pressures and ax.legend_:
+    if across_label == style.TEMPERATURE_LABEL and ax.legend_:
         ax.legend_.remove()  # the axis gives the temperatures
-    outlying = np.isin(rows, result.shared.outliers)
+    outlying = np.isin(rows, result.shared.noise.outliers)
     usual = np.nanmax(np.abs(departure[~outlying]), initial=1e-3)
     if (np.abs(departure) > 5 * usual).any():
         ax.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(usual)), linscale=2)
@@ -201,15 +195,15 @@ def plot_residuals(result: Predictor, ax: Axes | None = None) -> Axes:
     return style.label(ax, across_label, "measured − fitted / %")
 
 
-def plot_sources(result: Predictor, ax: Axes | None = None) -> Axes:
+def plot_sources(result: Result, ax: Axes | None = None) -> Axes:
     """Each source's departure from the curve that they share, in per cent."""
     ax = style.axes(ax)
     data = result.data
-    result = drawn(result)
+    result = result.drawn
     rows, _ = fitted_rows(result)
     departure = departures(result)[rows]
     origin = data.origin_of_rows[rows]
-    across, across_label = _abscissa(data)
+    across, across_label = _abscissa(result)
     for k in np.unique(origin):
         own = origin == k
         name = style.shortened(data.origins[k] if data.origins else data.name, 28)
@@ -219,11 +213,11 @@ def plot_sources(result: Predictor, ax: Axes | None = None) -> Axes:
     return style.label(ax, across_label, "measured − fitted / %")
 
 
-def plot_parity(result: Predictor, ax: Axes | None = None) -> Axes:
+def plot_parity(result: Result, ax: Axes | None = None) -> Axes:
     """Measured against fitted, for any number of components and any model."""
     ax = style.axes(ax)
     data = result.data
-    result = drawn(result)
+    result = result.drawn
     rows, measured = fitted_rows(result)
     scatter(ax, result, rows, _fitted(result, rows), measured)
     ax.axline((measured[0], measured[0]), slope=1, color=style.GREY, lw=0.6, zorder=0)
@@ -250,12 +244,15 @@ def plot_triangle(
     data = result.data
     if T is None:
         T = result.shared.reference
-    states, _ = result.states({data.basis: lattice(3, 24)}, T, p=p)
+    states, _ = result.states({data.basis: result.shared.range.blends(24)}, T, p=p)
     kelvin = states.conditions.temperature[0]
 
     median = result.intervals(states)["median"].to_numpy()
     known = np.isfinite(median)
     across, up = (states.conditions.fractions[known] @ CORNERS).T
+    if np.linalg.matrix_rank(states.conditions.fractions[known], tol=1e-6) < 3:
+        raise InputError("The blends lie on one line of the triangle. Use plot_parity.")
+    ax.fill(*CORNERS.T, fill=False, color=style.GREY, lw=0.6)
     filled = ax.tricontourf(across, up, median[known], levels=12, cmap="viridis")
 
     there = np.abs(data.isotherm[rows] - kelvin) < SAME_ISOTHERM

@@ -15,17 +15,21 @@ from bayesvisc.errors import InputError, reason
 from bayesvisc.files import PathLike
 from bayesvisc.inference.engines import Posterior
 from bayesvisc.inference.loo import LeaveOneOut
-from bayesvisc.model.recipe import Recipe
+from bayesvisc.model.recipe import from_record
 from bayesvisc.notes import Kind, Note
-from bayesvisc.prediction.unmeasured import Expectation
 from bayesvisc.results.checks import Checks
 from bayesvisc.results.comparison import Comparison
-from bayesvisc.results.estimate import Estimate
+from bayesvisc.results.estimate import Estimate, Expectation
 from bayesvisc.results.fit import Fit
 from bayesvisc.results.isotherms import Isotherms
 from bayesvisc.results.least_squares import LeastSquares
 from bayesvisc.results.parameters import Parameters
-from bayesvisc.results.stored.migration import Record, from_format_1
+from bayesvisc.results.stored.migration import (
+    Record,
+    estimate_as_terms,
+    from_format_1,
+    from_format_2,
+)
 from bayesvisc.results.stored.saving import COLUMNS, FORMAT
 
 
@@ -66,7 +70,7 @@ def _read_fit(record: Record, arrays: dict[str, Any], data: Dataset) -> Fit:
     units = record.pop("units")
     draws = dict(zip(units, map(np.ravel, arrays.pop("parameters")), strict=True))
     parts: Record = {
-        "recipe": Recipe.from_dict(record["recipe"]),
+        "recipe": from_record(record["recipe"]),
         "posterior": _read_posterior(record["posterior"], arrays),
         "parameters": Parameters(draws, units),
         "least_squares": LeastSquares(**record["least_squares"]),
@@ -75,14 +79,14 @@ def _read_fit(record: Record, arrays: dict[str, Any], data: Dataset) -> Fit:
     return Fit(data=data, **record | parts | _notes(record))
 
 
-def _read_estimate(record: Record, measurements: xr.Dataset) -> Estimate:
-    return Estimate(
-        data=_read_data(_record(measurements), _arrays(measurements)),
-        recipe=Recipe.from_dict(record["recipe"]),
-        expectation=Expectation.from_dict(record["expectation"]),
-        version=record["version"],
-        **_notes(record),
-    )
+def _read_estimate(record: Record, groups: dict[str, xr.Dataset], version: int) -> Estimate:
+    data = _read_data(_record(groups["/measurements"]), _arrays(groups["/measurements"]))
+    if version < 3:
+        estimate_as_terms(record, data)
+    expectation = Expectation(*from_record(record["expectation"]))
+    draws = {"vectors": groups["/draws"]["unconstrained"].to_numpy()} if "/draws" in groups else {}
+    said = _notes(record) | {"version": record["version"]}
+    return Estimate(data, from_record(record["recipe"]), expectation, **said, **draws)
 
 
 def _format(groups: dict[str, xr.Dataset], name: str) -> int:
@@ -110,6 +114,8 @@ def _read_fitted(
         from_format_1(top, data_record, fit_records)
 
     data = _read_data(data_record, _arrays(measurements))
+    if version < 3:
+        data = from_format_2(data, fit_records)
     fits = {}
     for model, record, group in zip(top["models"], fit_records, fit_groups, strict=True):
         fits[model] = _read_fit(record, _arrays(group), data)
@@ -124,7 +130,7 @@ def _read(groups: dict[str, xr.Dataset], name: str) -> Any:
     version = _format(groups, name)
     top = _record(groups["/"])
     if top["kind"] == "estimate":
-        return _read_estimate(top, groups["/measurements"])
+        return _read_estimate(top, groups, version)
     if top["kind"] != "isotherms":
         return _read_fitted(top, groups, version)
     tops = enumerate(top["parts"])

@@ -10,14 +10,13 @@ import xarray as xr
 
 from bayesvisc.data.dataset import Dataset
 from bayesvisc.errors import InputError
-from bayesvisc.model.recipe import Recipe
+from bayesvisc.model.recipe import Recipe, as_record
 from bayesvisc.notes import Note
-from bayesvisc.prediction.unmeasured import Expectation
 from bayesvisc.results.groups import DRAWS, arviz_groups, sampler_groups
 from bayesvisc.results.record import FitRecord
 from bayesvisc.results.stored.netcdf import as_netcdf
 
-FORMAT = 2
+FORMAT = 3
 COLUMNS = ("temperature", "uncertainty", "sample", "row")
 POSTERIOR_FIELDS = ("engine", "log_evidence", "log_evidence_se", "diagnostics", "warnings", "rough")
 LARGEST_LIKELIHOOD = 5_000_000  # numbers; a larger log_likelihood is left to be worked out again
@@ -36,6 +35,7 @@ def _data_group(data: Dataset) -> xr.Dataset:
         "basis": data.basis,
         "source": data.source,
         "origins": data.origins,
+        "oils": data.oils,
         "understood": dict(data.understood),
         "notes": [asdict(note) for note in data.notes],
     }
@@ -45,7 +45,7 @@ def _data_group(data: Dataset) -> xr.Dataset:
 def _fit_group(fit: FitRecord) -> xr.Dataset:
     posterior = fit.posterior
     record = {
-        "recipe": asdict(fit.recipe),
+        "recipe": as_record(fit.recipe),
         "posterior": {name: getattr(posterior, name) for name in POSTERIOR_FIELDS},
         "units": fit.parameters.units,
         "convergence": fit.convergence,
@@ -107,14 +107,22 @@ def isotherms_bytes(parts: Mapping[float, Contents]) -> bytes:
 
 
 def estimate_bytes(
-    data: Dataset, recipe: Recipe, expectation: Expectation, notes: Sequence[Note], version: str
+    data: Dataset,
+    recipe: Recipe,
+    expectation: Sequence[list[Any]],
+    notes: Sequence[Note],
+    version: str,
+    vectors: np.ndarray,
 ) -> bytes:
-    """An estimate has no draws to store: they follow from its expectation."""
+    """With no blend it has no draws to store: they follow from its recipe."""
     record = {
         "kind": "estimate",
-        "recipe": asdict(recipe),
-        "expectation": asdict(expectation),
+        "recipe": as_record(recipe),
+        "expectation": as_record(list(expectation)),
         "notes": [asdict(note) for note in notes],
         "version": version,
     }
-    return _file({"/measurements": _data_group(data)}, record)
+    groups = {"/measurements": _data_group(data)}
+    if vectors.size:
+        groups["/draws"] = xr.Dataset({"unconstrained": (("draw", "latent"), vectors)})
+    return _file(groups, record)

@@ -34,10 +34,11 @@ function scales(width, height) {
   const place = logarithmic ? (value) => value : Math.exp;
   const room = 0.04 * (place(most) - place(least));
   const [low, high] = [place(least) - room, place(most) + room];
-  const x = (fraction) => MARGIN.left + 8 + fraction * (width - MARGIN.left - MARGIN.right - 16);
+  const [first, last] = shownLimits(0);
+  const x = (fraction) => MARGIN.left + 8 + shareOf(fraction, first, last) * (width - MARGIN.left - MARGIN.right - 16);
   const y = (value) => MARGIN.top + ((high - place(value)) / (high - low)) * (height - MARGIN.top - MARGIN.bottom);
   const ticks = logarithmic ? roundTicks(Math.exp(low), Math.exp(high), true) : roundTicks(Math.max(low, 1e-9), high, false);
-  return { x, y, ticks };
+  return { x, y, ticks, first, last };
 }
 
 function drawAxes(svg, scale, width, height) {
@@ -47,18 +48,19 @@ function drawAxes(svg, scale, width, height) {
     add(svg, "path", { d: `M${MARGIN.left} ${y}H${width - MARGIN.right}`, class: "rule" });
     add(svg, "text", { x: MARGIN.left - 6, y: y + 4, "text-anchor": "end" }, tick);
   }
-  for (const tick of [0, 0.2, 0.4, 0.6, 0.8, 1]) {
+  for (const tick of roundTicks(scale.first, scale.last + 1e-9, false)) {
     add(svg, "path", { d: `M${scale.x(tick)} ${floor}v5`, class: "axis" });
     add(svg, "text", { x: scale.x(tick), y: floor + 19, "text-anchor": "middle" }, tick);
   }
   add(svg, "path", { d: `M${MARGIN.left} ${MARGIN.top}V${floor}H${width - MARGIN.right}`, class: "axis" });
-  add(svg, "text", { id: "x-label", x: scale.x(0.5), y: height - 6, "text-anchor": "middle" }, fractionLabel(0));
+  add(svg, "text", { id: "x-label", x: scale.x((scale.first + scale.last) / 2), y: height - 6, "text-anchor": "middle" }, fractionLabel(0));
   add(svg, "text", { transform: `translate(13 ${floor / 2}) rotate(-90)`, "text-anchor": "middle" }, grid.chart.label);
 }
 
 // The corners of a line through values that are evenly spaced in the data's own fraction.
 function corners(values, scale) {
-  const all = values.map((value, i) => [scale.x(shownFraction(i / (values.length - 1))), scale.y(value ?? NaN)]);
+  const fraction = (i) => grid.lowest[0] + (i / (values.length - 1)) * (grid.highest[0] - grid.lowest[0]);
+  const all = values.map((value, i) => [scale.x(shownFraction(fraction(i))), scale.y(value ?? NaN)]);
   return all.filter(([, y]) => Number.isFinite(y)).map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`);
 }
 

@@ -17,6 +17,10 @@ function converted(fractions, from, to) {
 }
 
 const shownFraction = (fraction) => converted([fraction, 1 - fraction], 0, units.basis)[0];
+const shareOf = (value, low, high) => (high > low ? Math.min(Math.max((value - low) / (high - low), 0), 1) : 0);
+// The least and the most of a liquid, as they are shown. Only a binary's convert exactly.
+const shownLimits = (i) =>
+  [grid.lowest[i], grid.highest[i]].map((end, k) => (grid.names.length === 2 ? shownFraction(end) : units.basis ? k : end));
 
 // The two grid points around a position, each with its weight.
 function around(position, count) {
@@ -64,8 +68,9 @@ function gridPlace(fractions) {
   if (field("blend")) return [Number(field("blend").value), 0];
   if (!fractions.length) return [0, 0]; // one liquid
   const [first, second] = fractions;
-  const share = first < 1 ? Math.min(second / (1 - first), 1) : 0;
-  return [first * (grid.values[0].length / grid.across - 1), share * (grid.across - 1)];
+  const [lowest, highest] = [grid.lowest, grid.highest];
+  const share = grid.across > 1 ? shareOf(second, Math.max(lowest[1], 1 - first - highest[2]), Math.min(highest[1], 1 - first - lowest[2])) : 0;
+  return [shareOf(first, lowest[0], highest[0]) * (grid.values[0].length / grid.across - 1), share * (grid.across - 1)];
 }
 
 function reading() {
@@ -78,6 +83,11 @@ function reading() {
   if (field("pressure") && !(p >= lowest - 0.005 && p <= highest + 0.005))
     return { text: `The data run from ${rounded(lowest, 2)} to ${rounded(highest, 2)} MPa.\nUse "bayesvisc predict" beyond them.` };
   const fractions = typed.length ? converted(typed, units.basis, 0) : [];
+  const outside = fractions.findIndex((value, i) => value < grid.lowest[i] - 1e-4 || value > grid.highest[i] + 1e-4);
+  if (outside >= 0) {
+    const span = `${rounded(grid.lowest[outside], 4)} to ${rounded(grid.highest[outside], 4)}`;
+    return { text: `The data run from ${span} in the ${grid.bases[0].name} of ${grid.names[outside]}.\nUse "bayesvisc predict" beyond them.` };
+  }
   const values = interpolate(Math.min(T, hottest), Math.min(p, highest), ...gridPlace(fractions));
   if (!values.every(Number.isFinite)) return { text: "The equation gives no positive viscosity here." };
   const places = Math.min(Math.max(1 - Math.floor(Math.log10((values[2] - values[1]) / 2)), 0), 8);
@@ -100,11 +110,21 @@ function switchUnits() {
   units.basis = Number(field("basis")?.value ?? 0);
   units.scale = field("scale").value;
   const fractions = typed.length ? converted(typed, before, units.basis) : [];
-  ["first", "second"].filter(field).forEach((id, i) => setControl(id, fractionLabel(i), rounded(fractions[i], 4), {}));
+  ["first", "second"].filter(field).forEach((id, i) => {
+    const [min, max] = shownLimits(i);
+    setControl(id, fractionLabel(i), rounded(fractions[i], 4), { min, max });
+  });
   const shown = (kelvin) => rounded(kelvin - ZERO[units.scale], 2);
   const limits = { min: shown(grid.temperatures[0]), max: shown(grid.temperatures.at(-1)) };
   if (field("temperature")) setControl("temperature", `temperature / ${units.scale}`, shown(T), limits);
   for (const option of field("isotherm")?.options ?? []) option.textContent = temperatureText(Number(option.value));
+}
+
+// A slider's value to about a hundredth of its span, and within that.
+function slid({ value, min, max }) {
+  const places = Math.max(2, 2 - Math.floor(Math.log10(max - min || 1) + 0.5));
+  const [low, high] = [Math.ceil(min * 10 ** places), Math.floor(max * 10 ** places + 1e-6)];
+  return (Math.min(Math.max(Math.round(value * 10 ** places), low), high) / 10 ** places).toFixed(places);
 }
 
 function update() {
@@ -115,7 +135,7 @@ function update() {
 
 field("controls").addEventListener("submit", (event) => event.preventDefault());
 field("controls").addEventListener("input", ({ target }) => {
-  if (target.type === "range") field(target.id.replace("-slider", "")).value = Number(target.value).toFixed(2);
+  if (target.type === "range") field(target.id.replace("-slider", "")).value = slid(target);
   if (target.type === "number") field(`${target.id}-slider`).value = target.value;
   if (["basis", "scale"].includes(target.id)) switchUnits();
   update();

@@ -5,22 +5,20 @@ one from another source may, the curve overshoots it in the last gap and comes b
 do that about half as often as the series has them do, so a share of the draws is held back.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from bayesvisc.model.target import Target
-from bayesvisc.prediction.sequences import Stream, uniform
-from bayesvisc.prediction.states import States
+from bayesvisc.data.conditions import States
+from bayesvisc.model.terms.deviates import Stream, uniform
+from bayesvisc.model.terms.term import Ask
 
 LEAST_BLENDS = 3  # with fewer, a turn comes from the prior and not from a trend
 
 
-def _last_gap(target: Target, component: int) -> float:
+def _last_gap(ask: Ask, component: int) -> float:
     """From a pure liquid to the nearest blend; 0 if there is no such gap to guard."""
-    ordinary = target.noise.outlying == 0
-    distances = np.unique(1 - target.conditions.fractions[:, component][ordinary])
+    distances = np.unique(1 - ask.blends[ask.outlying == 0, component])
     blends = distances[(distances > 0) & (distances < 1)]
     measured_pure = (distances == 0).any()
     return float(blends[0]) if measured_pure and len(blends) >= LEAST_BLENDS else 0.0
@@ -47,17 +45,15 @@ def _without_overshoot(
     return np.where(blend > pure, np.maximum(curve, flattest), np.minimum(curve, flattest))
 
 
-def held_back(
-    target: Target, states: States, curve: np.ndarray, curve_at: Callable[[States], np.ndarray]
-) -> np.ndarray:
-    """`curve` holds the draws at these states, and `curve_at` gives the same draws at others."""
-    share = target.recipe.model_error.get("false_turns", 0.0)
-    if not share or not target.space.decays or target.recipe.n_components != 2:
+def held_back(ask: Ask, curve: np.ndarray) -> np.ndarray:
+    states, curve_at = ask.states, ask.curve_at
+    share = ask.frame.model_error.get("false_turns", 0.0)
+    if not share or not ask.frame.decays or ask.frame.n_components != 2:
         return curve
     doubting = uniform(len(curve), Stream.TURN) < share
     curve = curve.copy()
     for component in range(2):
-        gap = _last_gap(target, component)
+        gap = _last_gap(ask, component)
         distance = 1 - states.conditions.fractions[:, component]
         within = (distance > 0) & (distance < gap)
         if not within.any():

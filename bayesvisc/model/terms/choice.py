@@ -1,0 +1,209 @@
+"""Which form each term takes, from the data and the card. No other file asks what they are of."""
+
+import re
+from dataclasses import replace
+from itertools import combinations
+from math import comb
+
+import numpy as np
+
+from bayesvisc.data.conditions import Conditions
+from bayesvisc.data.dataset import Dataset
+from bayesvisc.data.known.doubts import state_doubts, without_pure_state
+from bayesvisc.data.known.groups import is_salt
+from bayesvisc.equations.flexible import MOST_WARPED
+from bayesvisc.equations.registry import Equation
+from bayesvisc.model.cards import ALL_PAIRS, NO_PAIRS, Card, find_equation, flexible_card
+from bayesvisc.model.laws.andrade import Andrade
+from bayesvisc.model.laws.isotherm import Isotherm
+from bayesvisc.model.laws.pressure import Isobar, Tait
+from bayesvisc.model.laws.temperature import Law, knots, laws
+from bayesvisc.model.laws.walther import D341
+from bayesvisc.model.learned.knowledge import Knowledge, knowledge_of
+from bayesvisc.model.suitability import lesser_component, measured_temperatures
+from bayesvisc.model.terms.liquids import Alone, Known, Liquid, Oil, Solute, Trade
+from bayesvisc.model.terms.pairs import OilPairs, Pairs
+from bayesvisc.model.terms.range import Range
+from bayesvisc.model.terms.rule import OilRule, Rule
+from bayesvisc.model.terms.term import Frame
+from bayesvisc.reading.components import is_placeholder
+
+MOST_SOLUTE = 0.5  # of a fraction
+SALT_NAME = re.compile(r"ium\b.*(ide|ate)\)?$|^\[\w+\] ?(\[\w+\]|Cl|Br|I)$", re.I)
+PAST_THE_DATA = 3.0  # times its largest fraction, up to which a solid or a gas is answered for
+MOST_WITH_A_SERIES = 4  # liquids; with more, the pairs' curves are always in arrays
+# For each pair: up to here, what is known of it says more of its shape than the rows do.
+FEW_BLENDS = 3
+FEW_ROWS = 12
+OF_THE_SERIES = re.compile(r"A\d.*|K(_\d+)?|(oil_)?amplitude|decay|trend|roughness")
+NOT_OF_OILS = re.compile(r"(eta|nu)\d+_(slope|bend|drift)|curvature|roughness|amplitude|trend")
+
+
+def _blends(data: Dataset) -> np.ndarray:
+    """The fractions of each row that has a blend's viscosity."""
+    return data.fractions[data.has_viscosity & (data.fractions.max(axis=1) < 1)]
+
+
+def follows_the_trade(card: Card, data: Dataset) -> bool:
+    """Whether oils get their own rules. A card that sets a variable which those lack, or to which
+    they give another meaning, keeps the usual ones."""
+    spoken = [*card.priors, *card.fixed]
+    warps = card.equation_for_oils and any(name.startswith("K") for name in spoken)
+    return data.of_oils and not (warps or any(map(NOT_OF_OILS.fullmatch, spoken)))
+
+
+def choose_equation(card: Card, data: Dataset) -> Equation:
+    for_oils = card.equation_for_oils if follows_the_trade(card, data) else ""
+    return find_equation(for_oils or card.equation)
+
+
+def choose_law(card: Card, data: Dataset, drifts: bool) -> Law:
+    """One liquid has no series to drift, so its free curve drifts itself."""
+    at = knots(measured_temperatures(data))
+    if len(at) == 1:
+        return Isotherm()
+    form = laws()[
+        card.temperature_law or (D341.NAME if follows_the_trade(card, data) else Andrade.NAME)
+    ]
+    free_liquid = data.one_liquid and choose_equation(card, data).traits.flexible and len(at) > 2
+    return form(len(at) - 1 if drifts or free_liquid else 0)
+
+
+def choose_pressure(data: Dataset) -> Isobar:
+    return Tait() if data.several_pressures else Isobar()
+
+
+def _is_ionic(data: Dataset, i: int) -> bool:
+    component = data.components[i]
+    return is_salt(component.smiles) if component.smiles else bool(SALT_NAME.search(component.name))
+
+
+def as_solute(data: Dataset, i: int, name: str, by_equation: bool = False) -> Solute | None:
+    """None for a liquid. `by_equation` says that the equation takes it for a solute in any case."""
+    label = data.components[i].name
+    richest = float(data.fractions[data.has_viscosity, i].max())
+    near = min(PAST_THE_DATA * richest, (1 + richest) / 2)
+    if richest == 1 and not by_equation:
+        return None
+    if what := without_pure_state(data.components[i], data.temperature):
+        return Solute(i, label, name, what=what, most=near)
+    if by_equation:
+        return Solute(i, label, name, most=near)
+    if richest <= MOST_SOLUTE and _is_ionic(data, i):  # which may well be a liquid
+        return Solute(i, label, name, what="a dissolved salt", most=0.95)
+    return None
+
+
+def kinds_of(data: Dataset) -> set[str]:
+    """Those that a card's `default_for` may name."""
+    kinds = {data.basis: True, "one liquid": True, "oils": data.of_oils}
+    if len(data.components) == 2 and data.basis == "x" and data.molar_masses is not None:
+        i = lesser_component(data)
+        minor = data.fractions[data.has_viscosity, i].max() <= MOST_SOLUTE
+        kinds["solution"] = minor and bool(as_solute(data, i, "") or not data.components[i].smiles)
+    return {kind for kind, holds in kinds.items() if holds}
+
+
+def choose_liquid(card: Card, known: Knowledge, i: int, name: str, quantity: str) -> Liquid:
+    """What is known of it gives way to the user's own measurement."""
+    data = known.data
+    assert data is not None
+    label = data.components[i].name
+    if solute := as_solute(data, i, name):
+        return solute
+    several = len(measured_temperatures(data)) > 1
+    alone, _ = known.measured(i)
+    present = data.isotherm[data.has_viscosity & (data.fractions[:, i] > 0)]
+    lone = len(alone) == 1 and np.ptp(present) == 0
+    if data.of_oils:
+        return Oil(i, label, name, known.typical(i, quantity) if lone and several else None)
+    if data.one_liquid:
+        return Alone(i, label, name)
+    # What is known holds at ambient pressure, and says nothing of how a deep isotherm moves.
+    informed = card.knowledge != NO_PAIRS and (
+        data.ambient.any() if several else data.ambient.all()
+    )
+    if informed and len(alone) < 2 and (course := known.course(i, quantity)):
+        if len(alone):
+            return Liquid(i, label, name, course)
+        return Known(i, label, name, course, float(known.curve(i).error(known.reference)))
+    if lone and (several or (informed and not is_placeholder(label))):
+        return Trade(i, label, name, known.typical(i, quantity))
+    return Liquid(i, label, name)
+
+
+def choose_range(data: Dataset, rows: np.ndarray, liquids: list[Liquid]) -> Range:
+    """A series of blends is a range of its own. A few among known liquids are not."""
+    fractions = data.fractions[rows]
+    n = len(liquids)
+    lowest, highest = fractions.min(axis=0), fractions.max(axis=0)
+    few = n >= MOST_WITH_A_SERIES or len(np.unique(fractions, axis=0)) <= n + comb(n, 2)
+    if few and all(isinstance(one, Known) or highest[one.position] == 1 for one in liquids):
+        lowest, highest = np.zeros(n), np.ones(n)
+    temperatures = knots(measured_temperatures(data))
+    return Range(lowest.tolist(), highest.tolist(), temperatures, data.pressure_range)
+
+
+def in_arrays(card: Card, data: Dataset) -> bool:
+    """Whether the free curve starts from what is known of each pair, and is no named series."""
+    usual = flexible_card()
+    spoken = any(map(OF_THE_SERIES.fullmatch, [*card.priors, *card.fixed]))
+    n = len(data.components)
+    if (card.equation, card.options) != (usual.equation, usual.options) or spoken or n == 1:
+        return False
+    if n > MOST_WITH_A_SERIES:
+        return True
+    named = not all(is_placeholder(one.name) and not one.smiles for one in data.components)
+    if card.knowledge == NO_PAIRS or data.of_oils or (data.has_blends and not named):
+        return False
+    if any(as_solute(data, i, "") for i in range(n)):
+        return False
+    few = data.blend_count <= FEW_BLENDS * comb(n, 2)
+    return n == MOST_WITH_A_SERIES or (few and len(_blends(data)) <= FEW_ROWS * comb(n, 2))
+
+
+def is_known_throughout(data: Dataset) -> bool:
+    """Whether it is an ambient mixture of liquids, each measured pure or a molecule."""
+    n = len(data.components)
+    if data.of_oils or n == 1 or not data.ambient.all():
+        return False
+    known = knowledge_of(data)
+    at_hand = [len(known.measured(i)[0]) or known.course(i, "eta") for i in range(n)]
+    return data.lacks_blends or (all(at_hand) and not any(as_solute(data, i, "") for i in range(n)))
+
+
+def choose_rule(card: Card, data: Dataset, needs: list[str]) -> Rule:
+    equation = choose_equation(card, data)
+    forms = (OilRule, OilPairs) if data.of_oils else (Rule, Pairs)
+    form = forms[in_arrays(card, data)]
+    return form(equation.name, dict(card.options), equation.traits.flexible, needs)
+
+
+def with_pairs(
+    rule: Pairs, frame: Frame, known: Knowledge, knowledge: str, rows: Dataset | None
+) -> Pairs:
+    """A pair that the rows have does without its own published data, which may be those rows."""
+    blends = np.zeros((0, frame.n_components)) if rows is None else _blends(rows)
+    present = {tuple(np.flatnonzero(blend).tolist()) for blend in blends}
+    seen = sorted(
+        {some for all_ in present for size in (2, 3) for some in combinations(all_, size)}
+    )
+    members = list(combinations(range(frame.n_components), 2))
+    if isinstance(rule, OilPairs):
+        pairs = [known.pair_of_oils(two) for two in members]
+    else:
+        pairs = [known.pair(two, frame.basis, knowledge, fitted=two in seen) for two in members]
+    if knowledge != NO_PAIRS and not isinstance(rule, OilPairs):
+        doubts = state_doubts(known.components, np.array(frame.range.temperatures))
+        rule = replace(rule, remarks=[*known.remarks(), *doubts])
+    if knowledge == ALL_PAIRS and len(np.unique(blends, axis=0)) <= FEW_BLENDS + len(members):
+        own = [known.pair(two, frame.basis, knowledge) for two in seen if known.is_published(two)]
+        rule = replace(rule, published=own)
+    if frame.n_components <= MOST_WARPED:
+        pairs = [known.leaning(pair) if tuple(pair.members) in seen else pair for pair in pairs]
+        rule = replace(rule, published=list(map(known.leaning, rule.published)))
+    rule = replace(rule, pairs=pairs, seen=list(map(list, seen)))
+    if rows is None:
+        return rule
+    nominal = Conditions(rows.fractions, rows.isotherm, rows.basis, rows.pressure)
+    return rule.anchored(frame, nominal.select(rows.has_viscosity))

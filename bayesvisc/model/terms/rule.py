@@ -1,0 +1,116 @@
+"""The mixing rule as an equation with named constants, whose priors look at no measured blend."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from math import log
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bayesvisc.data.conditions import BASES
+from bayesvisc.data.limits import VISCOSITIES
+from bayesvisc.equations.constants import Constant
+from bayesvisc.equations.registry import Equation
+from bayesvisc.model.cards import Card, find_equation
+from bayesvisc.model.latents import DEPARTURE, LEVEL, Latent, shrunk
+from bayesvisc.model.learned import LEARNED, usual_warp
+from bayesvisc.model.priors import gaussian
+from bayesvisc.model.terms.deviates import Stream, heavy_tailed
+from bayesvisc.model.terms.term import Ask, Frame, Term
+from bayesvisc.model.terms.turns import held_back
+
+LINKS = {"identity": lambda value: value, "log": log, "logit": lambda p: log(p / (1 - p))}
+
+
+def _between_blends(ask: Ask) -> np.ndarray:
+    """Between blends at distances a and b it is ab(a + b), as for interpolating a smooth curve."""
+    seen = np.unique(ask.blends, axis=0)
+    nearest_two = [0, min(len(seen) - 1, 1)]
+    distances = (np.abs(seen - blend).max(axis=1) for blend in ask.states.conditions.fractions)
+    gaps = np.array([np.sort(each)[nearest_two] for each in distances])
+    return gaps.prod(axis=1) * gaps.sum(axis=1)
+
+
+@dataclass(frozen=True)
+class Rule(Term):
+    equation: str
+    options: dict[str, Any]
+    flexible: bool  # the equation's trait, kept since a result prints without its equation
+    needs: list[str] = field(default_factory=list)  # measured inputs beyond the conditions
+
+    # What predictions rest on where no blend was measured, and the same in a sentence.
+    RESTS_ON: ClassVar[str] = "real mixtures do in general"
+    UNMEASURED: ClassVar[str] = (
+        "No mixture was measured, so the constants are what real mixtures suggest."
+    )
+    converts_alike: ClassVar[bool] = False  # whether it has one formula by mass and by volume
+
+    def __str__(self) -> str:
+        return f"mixing: {self.equation}"
+
+    @property
+    def function(self) -> Equation:
+        return find_equation(self.equation)
+
+    def constants(self, n: int) -> list[Constant]:
+        return self.function.constants(n, self.options)
+
+    def level(self, frame: Frame, card: Card, c: Constant, shrink: dict[str, float]) -> Latent:
+        """A constant's latent at the reference temperature."""
+        if c.warps:
+            masses = [frame.molar_masses[i] if frame.molar_masses else None for i in c.warps]
+            prior = gaussian("log", usual_warp(masses), LEARNED["warp"]["sigma"])
+            return Latent(c.name, prior, "constant", warps=True)
+        if callable(c.ideal):
+            role = LEVEL if card.sets(c.name) else DEPARTURE
+            return shrunk(c.name, role, "constant", c.scale, shrink)
+        return Latent(c.name, gaussian(c.link, LINKS[c.link](c.ideal), c.scale), "constant", shrink)
+
+    def for_predictions(self) -> "Rule":
+        """The same rule, with whatever is known that must not count as evidence."""
+        return self
+
+    def doubted(self, ask: Ask, curve: np.ndarray) -> np.ndarray:
+        return held_back(ask, curve)
+
+    def error(self, ask: Ask, curve: np.ndarray) -> np.ndarray | float:
+        frame = ask.frame
+        if not (frame.model_error and frame.pure) or frame.decays:  # a series holds its own error
+            return 0.0
+        size = frame.model_error["composition"] * _between_blends(ask)
+        return size * heavy_tailed(ask.draws, Stream.COMPOSITION)
+
+    def formula(self, frame: Frame) -> str:
+        """The first paragraph of the equation's description, in the model's quantity and basis."""
+        equation = self.function
+        formula = " ".join(equation.description.split("\n\n")[0].split())
+        if frame.quantity != equation.quantity:
+            formula = formula.replace("η", "ν")
+        if frame.basis != "x" and "x" in equation.inputs:
+            formula += f" Here x is the {BASES[frame.basis]}."
+        return formula
+
+    def assumptions(self, frame: Frame) -> Iterator[str]:
+        equation, density = self.function, frame.density
+        if density and not density.excess and "molarity" in equation.inputs:
+            yield f"Molarities come from {density.description}."
+        by_volume = {"phi", "V"} & set(equation.inputs)
+        if density and density.looked_up and by_volume and frame.quantity == frame.response:
+            yield f"Volume fractions come from {density.description}."
+        if frame.n_components == 1 or self.converts_alike:
+            return
+        if frame.quantity != equation.quantity:
+            kind = VISCOSITIES[frame.quantity]
+            yield f"With no density, the empirical equations act on the {kind} viscosity."
+        if "x" in equation.inputs and frame.basis != "x":
+            yield f"With no molar masses, the empirical equations act on {BASES[frame.basis]}s."
+
+
+@dataclass(frozen=True)
+class OilRule(Rule):
+    RESTS_ON = "ASTM D7152 gives, with the error that it has on hydrocarbons"
+    UNMEASURED = (
+        "No blend was measured. The oils follow ASTM D341 in temperature and D7152 in blending, "
+        "and the intervals are that rule's errors on pure hydrocarbons."
+    )
+    converts_alike = True
