@@ -228,6 +228,8 @@ def _as_oils(data: Measurements, options: Options, account: Account) -> Measurem
     """The caller's word, or else a header's where the liquids may be oils."""
     if options.oils is not None:
         return replace(data, oils=options.oils)
+    if options.molar_masses:  # which may make molecules of what a header called oils
+        data = replace(data, oils=None)
     stated = replace(data, oils=True)
     headed = OIL_HEADER in account.understood and are_oils(data.components, thickest=np.inf)
     return stated if headed and data.oils is None and stated.of_oils else data

@@ -178,11 +178,14 @@ class Screen:
             self._each("fitting", self._unfinished(), self._finish)
 
     def redraw_the_quoted(self) -> None:
-        """By NUTS. Should that fail on a user's equation, the direct engine's draws stand."""
+        """By NUTS. Should that fail on a user's equation, the direct engine's draws stand.
+
+        So they do on a ridge that needed an atlas, where NUTS takes a minute and often diverges.
+        """
         recipes, evidence, _ = self._standings()
         name = quoted(recipes, evidence)
         entry = self.entries.get(name)
-        if entry is None or entry.inference.thrifty:
+        if entry is None or entry.inference.thrifty or entry.found.proposal.charts[1:]:
             return
         if entry.exact and entry.exact.engine == "direct":
             with progress.step(name), attempt(name, {}):

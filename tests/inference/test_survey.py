@@ -33,7 +33,7 @@ def test_a_users_equation_does_too(aqueous, forget_equations):
 def test_a_prior_of_ones_own_lifts_the_ceiling_and_the_misfit_hides(aqueous):
     wide = {"dist": "LogNormal", "mu": -4.0, "sigma": 2.5}
     fit = direct(aqueous, "jouyban-acree", priors={"sigma_sample": wide})
-    assert fit.recipe.sample_ceiling is None
+    assert fit.recipe.noise.sample_ceiling is None
     assert not near_least_squares(fit)
 
 
@@ -59,3 +59,12 @@ def test_it_says_so_only_of_equations_that_miss(model, fits):
     data = simulated(x, cubic(x) * np.exp(3 * (300 / T - 1)), T)
     verdict = bv.compare(data, [model], engine="direct", seed=0).verdict
     assert verdict.startswith("No published equation") != fits
+
+
+def test_a_miss_that_no_viscometer_could_see_is_none():
+    x = np.linspace(0, 1, 21)
+    data = simulated(x, cubic(x) * (1 + 0.001 * np.sin(3 * np.pi * x)), scatter=0.0001)
+    comparison = bv.compare(data, ["flexible", "mcallister3"], engine="direct", seed=0)
+    misses = comparison.table["mean_deviation"]
+    assert misses["mcallister3"] > 3 * misses["flexible"]
+    assert "No published equation" not in comparison.verdict

@@ -89,7 +89,7 @@ def test_a_users_own_equation_keeps_a_name_that_is_now_built_in(data, forget_equ
         return x[:, 0] * nu1 + x[:, 1] * nu2
 
     try:
-        assert bv.fit(data, "walther", engine="direct", seed=0).recipe.equation == "walther"
+        assert bv.fit(data, "walther", engine="direct", seed=0).recipe.mixing.equation == "walther"
     finally:
         forget_equations()
 
@@ -173,8 +173,11 @@ def test_any_liquid_at_one_temperature_takes_a_typical_slope():
 
 def test_a_card_that_speaks_of_andrades_law_keeps_it_for_oils():
     settings = {"engine": "direct", "seed": 0, "draws": 200}
-    assert bv.fit(read(OILS), "refutas", **settings).recipe.law == "d341"
-    assert bv.fit(read(OILS), "refutas", fixed={"nu1_bend": 0}, **settings).recipe.law == "andrade"
+    assert bv.fit(read(OILS), "refutas", **settings).recipe.law.NAME == "d341"
+    assert (
+        bv.fit(read(OILS), "refutas", fixed={"nu1_bend": 0}, **settings).recipe.law.NAME
+        == "andrade"
+    )
 
 
 def test_only_liquids_that_may_be_oils_are_taken_for_them():

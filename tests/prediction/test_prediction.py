@@ -124,7 +124,7 @@ def test_a_ternary_from_its_binaries_alone(ternary, ternary_comparison):
         ({}, "one of x"),
         ({"x": 0.5, "w": 0.5}, "one of x"),
         ({"x": 0.5, "T": 37.8}, "kelvin"),
-        ({"x": 0.5, "T": 350}, "all at 310.95 K"),
+        ({"x": 0.5, "T": 900}, "reaches only from"),
         ({"x": [0.1, 0.2], "T": [310.95] * 3}, "lengths differ"),
         ({"x": 0.5, "level": 90}, "level is 90"),
         ({"x": 0.5, "quantity": "mu"}, "eta, nu"),

@@ -17,7 +17,8 @@ def test_every_default_model_is_ranked_or_skipped(comparison):
     assert set(comparison.fits) | set(comparison.skipped) == set(default_models())
     assert table["log_evidence"].is_monotonic_decreasing
     assert table["weight"].sum() == pytest.approx(1)
-    evidence = np.exp(table["log_evidence"])
+    twins = ["mcallister3", "heric-brewer", "katti-chaudhri", "heric"]
+    evidence = np.exp(table["log_evidence"]) / np.where(table.index.isin(twins), 2, 1)
     np.testing.assert_allclose(table["probability"], evidence / evidence.sum())
 
 

@@ -150,7 +150,7 @@ def test_it_plots_and_reports(guess, tmp_path):
     page = bv.report(guess, tmp_path / "report.html").read_text(encoding="utf-8")
     for words in ("REFPROP", "methanol + water", "G12", "OrVNet", "Read off"):
         assert words in page
-    with pytest.raises(bv.InputError, match="an estimate has none"):
+    with pytest.raises(bv.InputError, match="this estimate has none"):
         bv.plot_residuals(guess)
 
 
@@ -181,7 +181,9 @@ def test_a_stored_estimate_needs_nothing_that_was_learned(guess, tmp_path, monke
         (["ethanol", "water"], {"knowledge": "none"}, "other-pairs"),
         (["ethanol", "water"], {"sheet": 1}, "goes with a table"),
         ("cyclohexane-heptane", {"pure": [1, 1]}, "pure_viscosities="),
-        (io.StringIO("w1,T [K],eta [mPa s]\n0,313,32\n1,313,460\n"), {}, "use `compare`"),
+        (["PEG 400", "water"], {}, "pure="),
+        (["carbon dioxide", "decane"], {"T": "40C"}, "carbon dioxide is a gas"),
+        (["methane", "decane"], {}, "methane is a gas"),
     ],
 )
 def test_mistakes_get_their_remedy(liquids, options, words):

@@ -81,7 +81,7 @@ def test_an_upgrade_makes_results_stale(tmp_path):
     first = evidence()
     edit("learned/learned.toml", b"departure = { mu = ", b"departure = { mu = 1, was = ")
     second = evidence()
-    edit("latents.py", b'PURE_LEVEL = gaussian("log", log(2)', b'PURE_LEVEL = gaussian("log", 3')
+    edit("terms/liquids.py", b'gaussian("log", log(2)', b'gaussian("log", 3')
     assert len({first, second, evidence()}) == 3
 
 

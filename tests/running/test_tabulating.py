@@ -74,3 +74,12 @@ def test_the_model_on_the_deviation_has_the_papers_constants_beside_their_deviat
     assert list(row.index[-4:-2]) == ["least squares", "minimised"]
     assert row["least-squares mean dev. %"] == fit.least_squares.mean_deviation
     assert row["mean dev. %"] == fit.checks.mean_deviation != fit.least_squares.mean_deviation
+
+
+def test_the_table_and_the_verdict_rest_on_one_set_of_equations(aqueous, table):
+    comparison = bv.compare(aqueous.isotherms()[298.15], engine="direct", seed=0)
+    published = {name for name, fit in comparison.fits.items() if not fit.recipe.flexible}
+    tabulated = set(table.index.get_level_values(0))
+    assert "auslander" in tabulated and tabulated <= published
+    supported = table[298.15].xs("supported", level=1)
+    assert supported[comparison.quoted.name] == 1

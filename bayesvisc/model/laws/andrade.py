@@ -17,6 +17,7 @@ from bayesvisc.model.terms.term import Ask, Frame, Reported, Series, Values
 WIDE_SPAN = 25  # K
 VOGEL_CEILING = 0.9  # Vogel's temperature stays below this share of the coldest measured one
 PAST_THE_POLE = 0.05  # the share of the draws that may have their pole above what is asked
+GLASS = np.log(1e15)  # of mPa s, where a liquid has stopped flowing
 OPEN_CURVE = (
     "Two temperatures so far apart leave the curve between them open, by 10 % for a viscous "
     "liquid. For oils give their kinematic viscosities; otherwise measure a third temperature."
@@ -111,16 +112,17 @@ class Vogel(Law):
     def carry(
         self, frame: Frame, states: States, values: Values, series: Series, count: int
     ) -> Series:
-        """Below its pole a liquid has no viscosity."""
+        """Below its pole a liquid has no viscosity, and just above it none that can be measured."""
         T = states.conditions.temperature
         flowing = {}
         for name, liquid in frame.pure.items():
             pole = self._pole(np, frame, values[latent_name(name, BEND)])
             lowest = np.quantile(pole, 1 - PAST_THE_POLE)
-            if T.min() <= lowest and states.pure is None:
+            glassy = (np.median(series[name], axis=0) > GLASS).any()
+            if (T.min() <= lowest or glassy) and states.pure is None:
                 raise InputError(
-                    f"T is {T.min():g} K, but by {self.TITLE} {liquid.label} may stop flowing at "
-                    f"{lowest:.0f} K, where that law has its pole. Ask above it, or add cold rows."
+                    f"T is {T.min():g} K, but by {self.TITLE} {liquid.label} is a glass there: "
+                    f"that law has its pole near {np.median(pole):.0f} K. Ask well above that."
                 )
             flowing[name] = np.where(pole < T, series[name], np.nan)
         return flowing

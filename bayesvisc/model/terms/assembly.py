@@ -18,8 +18,9 @@ from bayesvisc.model.terms.liquids import DOUBT
 from bayesvisc.model.terms.pairs import BLOCKS
 
 OUTLIER = gaussian("log", log(0.05), 1.5)
-# These multiply errors that were learned, so are about 1. Many rows may find the pairs' smaller.
-ABOUT_ONE = dict.fromkeys(BLOCKS, Prior("Gamma", {"alpha": 3.0, "beta": 3.0}))
+# These multiply errors that were learned, so are about 1. Many rows may find the pairs' far
+# smaller, and a pair that is unlike what was expected must not pass for noise.
+ABOUT_ONE = dict.fromkeys(BLOCKS, Prior("HalfCauchy", {"beta": 0.4}))
 ABOUT_ONE[DOUBT] = gaussian("log", 0, 0.5)
 
 

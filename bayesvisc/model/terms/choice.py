@@ -35,6 +35,7 @@ MOST_WITH_A_SERIES = 4  # liquids; with more, the pairs' curves are always in ar
 # For each pair: up to here, what is known of it says more of its shape than the rows do.
 FEW_BLENDS = 3
 FEW_ROWS = 12
+KINSHIP = 0.15  # assumed, and not learned
 OF_THE_SERIES = re.compile(r"A\d.*|K(_\d+)?|(oil_)?amplitude|decay|trend|roughness")
 NOT_OF_OILS = re.compile(r"(eta|nu)\d+_(slope|bend|drift)|curvature|roughness|amplitude|trend")
 
@@ -202,7 +203,7 @@ def with_pairs(
     if frame.n_components <= MOST_WARPED:
         pairs = [known.leaning(pair) if tuple(pair.members) in seen else pair for pair in pairs]
         rule = replace(rule, published=list(map(known.leaning, rule.published)))
-    rule = replace(rule, pairs=pairs, seen=list(map(list, seen)))
+    rule = replace(rule, pairs=pairs, seen=list(map(list, seen)), kinship=KINSHIP)
     if rows is None:
         return rule
     nominal = Conditions(rows.fractions, rows.isotherm, rows.basis, rows.pressure)

@@ -23,7 +23,7 @@ from bayesvisc.model.laws.pressure import squeeze
 from bayesvisc.model.laws.temperature import coldness
 from bayesvisc.model.learned import PAIR_SETS
 from bayesvisc.model.learned.pair import Pair
-from bayesvisc.model.terms.deviates import source_deviates
+from bayesvisc.model.terms.deviates import Stream, heavy_tailed, source_deviates
 from bayesvisc.model.terms.rule import OilRule, Rule
 from bayesvisc.model.terms.term import ADDED, Ask, Frame, Reported, Series, Shapes, Values
 
@@ -46,6 +46,7 @@ def _present(members: list[int] | tuple[int, ...], x: np.ndarray) -> bool:
 class Pairs(Rule):
     pairs: list[Pair] = field(default_factory=list)
     ternary: float = 1.0  # the scale of each C in C x₁x₂x₃, per root of its pairs' typical g
+    kinship: float = 0.0  # the correlation between the errors of the pairs and triples in no row
     seen: list[list[int]] = field(default_factory=list)  # the pairs and triples that rows have
     # By block, the points whose features span what the rows see: the fractions, then T and p.
     anchors: dict[str, list[list[float]]] = field(default_factory=dict)
@@ -168,11 +169,18 @@ class Pairs(Rule):
             if triple in asked and triple not in self._seen:
                 yield source, self._together(triple, x)[None]
 
+    def _common_error(self, ask: Ask, unseen: list[tuple[int, np.ndarray]]) -> np.ndarray:
+        """Like pairs err alike, so the errors of many do not average away. One alone has none."""
+        sizes = np.array([np.linalg.norm(parts, axis=0) for _, parts in unseen])
+        between = sizes.sum(axis=0) ** 2 - (sizes**2).sum(axis=0)
+        return np.sqrt(self.kinship * between.clip(0)) * heavy_tailed(ask.draws, Stream.COMPOSITION)
+
     def error(self, ask: Ask, curve: np.ndarray) -> np.ndarray | float:
         total = np.zeros((ask.draws, len(ask.states)))
         if unseen := list(self._unseen_errors(ask)):
             deviates = [source_deviates(ask.draws, source, len(parts)) for source, parts in unseen]
             total += np.hstack(deviates) @ np.vstack([parts for _, parts in unseen])
+            total += self._common_error(ask, unseen)
         for block in filter(ask.shapes.__contains__, BLOCKS):
             features = ask.shapes[block]
             directions = self._directions(ask.frame).get(block, features[:, :0])

@@ -40,7 +40,7 @@ def compose(
         raise InputError(
             f"The composition columns {[column.header for column in columns]} do not suit "
             f"{count} components. Give one for each component, or for all but one; "
-            "columns= renames or ignores a column."
+            "columns= renames or ignores a column. To pick some liquids, use the table's own names."
         )
     full = np.zeros((len(values), count))
     full[:, places] = np.nan_to_num(values)

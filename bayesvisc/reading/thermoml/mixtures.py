@@ -9,6 +9,7 @@ from bayesvisc.data.substances import same_mixture
 from bayesvisc.errors import InputError
 from bayesvisc.reading.account import Account
 from bayesvisc.reading.assembly import Draft, without_excluded
+from bayesvisc.reading.components import picks
 from bayesvisc.reading.headers.columns import VISCOSITIES
 from bayesvisc.reading.options import ALL_PRESSURES, Options
 from bayesvisc.reading.pressures import HIGH, at_asked_pressures
@@ -89,6 +90,8 @@ def _chosen(
     if options.components:
         names = {keys: [known[key].name for key in keys] for keys in viscous}
         chosen = [keys for keys in viscous if same_mixture(names[keys], options.components)]
+        holding = [keys for keys in mixtures if picks([known[k] for k in keys], options.components)]
+        chosen = chosen or holding[:1]
         if not chosen:
             asked = " + ".join(options.components)
             raise InputError(f"This file has no viscosities of {asked}. It has: {choices}.")

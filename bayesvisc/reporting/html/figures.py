@@ -79,7 +79,7 @@ def data_figures(result: Predictor) -> list[Image]:
             plots.plot_triangle,
             TRIANGLE,
         ),
-        (n != 2 and not in_temperature, plots.plot_parity, PARITY),
+        (n != 2 and not in_temperature and recipe.latents, plots.plot_parity, PARITY),
         (not result.data.lacks_blends, plots.plot_residuals, RESIDUALS),
         (result.data.origins, plots.plot_sources, SOURCES),
     ]

@@ -9,7 +9,13 @@ from bayesvisc.data.conditions import Conditions, same_pressure
 from bayesvisc.errors import InputError
 from bayesvisc.prediction.predictor import Predictor
 from bayesvisc.reporting.plots import style
-from bayesvisc.reporting.plots.measurements import MARKER, fitted_rows, scatter, title_with_pressure
+from bayesvisc.reporting.plots.measurements import (
+    MARKER,
+    another_way,
+    fitted_rows,
+    scatter,
+    title_with_pressure,
+)
 
 STEPS = 40
 
@@ -51,7 +57,9 @@ def plot_pressure(
     """
     _refuse_needs(result)
     if "p" not in result.shared.range.axes:
-        raise InputError('The data are at one pressure. Read more with pressures="all".')
+        raise InputError(
+            f'The data are at one pressure. {another_way(result)}, or read with pressures="all".'
+        )
     data = result.data
     rows, measured = fitted_rows(result)
     blend = _shown_blend(result, rows, x)
@@ -76,7 +84,7 @@ def plot_temperature(result: Predictor, ax: Axes | None = None, level: float = 0
     data = result.data
     recipe = result.shared
     if not recipe.law.HOLDS:
-        raise InputError("This plot needs one fit of several temperatures. Use plot_parity.")
+        raise InputError(f"This plot needs one fit of several temperatures. {another_way(result)}.")
     rows, measured = fitted_rows(result)
     pressures = data.conditions.pressures[rows]
     lowest = same_pressure(pressures, pressures.min())

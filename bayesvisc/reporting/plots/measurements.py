@@ -27,12 +27,26 @@ CORNERS = np.array([[0, 0], [1, 0], [0.5, np.sqrt(0.75)]])  # of the composition
 CORNER_LABELS = [("left", -16), ("right", -16), ("center", 8)]  # alignment, and rise in points
 
 
+def another_way(result: Predictor) -> str:
+    """What serves any result, for a refusal to name."""
+    return "Use plot_parity" if result.shared.latents else "Use `prediction_grid`"
+
+
+def _with_rows(result: Result) -> Result:
+    """The curve that its measurements are set against."""
+    if not result.shared.latents:
+        raise InputError(
+            f"This plot needs measured blends, and this estimate has none. {another_way(result)}."
+        )
+    return result.drawn
+
+
 def _check(result: Predictor, components: int) -> None:
     if len(result.data.components) != components or result.shared.needs:
         kind = "binary" if components == 2 else "ternary"
         raise InputError(
             f"This plot is for a {kind} and a model of composition and temperature. "
-            "Use plot_parity."
+            f"{another_way(result)}."
         )
 
 
@@ -179,7 +193,7 @@ def plot_residuals(result: Result, ax: Axes | None = None) -> Axes:
     """Each measurement's departure from the median curve, in per cent, on an axis that shrinks far
     outliers."""
     ax = style.axes(ax)
-    result = result.drawn
+    result = _with_rows(result)
     rows, _ = fitted_rows(result)
     departure = departures(result)[rows]
     across, across_label = _abscissa(result)
@@ -199,7 +213,7 @@ def plot_sources(result: Result, ax: Axes | None = None) -> Axes:
     """Each source's departure from the curve that they share, in per cent."""
     ax = style.axes(ax)
     data = result.data
-    result = result.drawn
+    result = _with_rows(result)
     rows, _ = fitted_rows(result)
     departure = departures(result)[rows]
     origin = data.origin_of_rows[rows]
@@ -217,7 +231,7 @@ def plot_parity(result: Result, ax: Axes | None = None) -> Axes:
     """Measured against fitted, for any number of components and any model."""
     ax = style.axes(ax)
     data = result.data
-    result = result.drawn
+    result = _with_rows(result)
     rows, measured = fitted_rows(result)
     scatter(ax, result, rows, _fitted(result, rows), measured)
     ax.axline((measured[0], measured[0]), slope=1, color=style.GREY, lw=0.6, zorder=0)

@@ -130,7 +130,7 @@ def around_a_regression(data, power, count):
 def test_a_ridge_is_followed_to_where_a_pure_liquid_drops_out(model, power):
     """No pure liquid was measured. One linearisation misses a tenth of the posterior."""
     data = bv.read("pandey-pentane-quaternary")
-    fit = direct(data, model)
+    fit = direct(data, model, knowledge="none")
     names = [latent.name for latent in fit.target.space.latents]
     assert names == ["eta1", "eta2", "eta3", "eta4", "sigma"]
     count = 1_000_000

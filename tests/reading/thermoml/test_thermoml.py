@@ -143,6 +143,16 @@ def test_a_ternary_in_a_mixed_solvent_includes_its_binaries(kind, value, solvent
     np.testing.assert_allclose(whole.fractions, expected, atol=1e-4)
 
 
+def test_a_binary_is_picked_out_of_a_ternarys_own_rows():
+    variables = [("Mole fraction", 1), ("Mole fraction", 3)]
+    text = document(
+        block([1, 2, 3], variables, [(0.2, 0, 0.002), (0.5, 0, 0.003), (0.1, 0.2, 0.004)])
+    )
+    names = [component.name for component in bv.read(text).components]
+    text.seek(0)
+    np.testing.assert_allclose(bv.read(text, components=names[:2]).fractions[:, 0], [0.2, 0.5])
+
+
 def test_one_solute_is_not_the_solvent_of_another():
     variables = [("Molality, mol/kg", 1), ("Molality, mol/kg", 3)]
     rows = [(1000 / (7 * WATER), 2000 / (7 * WATER), eta) for eta in (0.004, 0.005)]

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import bayesvisc as bv
+from bayesvisc.data.conditions import States
 from bayesvisc.model.cards import built_in_cards
 from bayesvisc.prediction.forecast import curve_draws
-from bayesvisc.prediction.states import States
 from bayesvisc.reporting.exports.formulas import inputs, typical_vector
 from tests.simulation import ONE_LIQUID_LAWS, cubic, direct, one_liquid, simulated, surface
 
@@ -40,7 +40,7 @@ def assert_exports_are_the_curve(fit):
     measured = {name: data.column(name)[rows] for name in fit.recipe.needs}
     states = States(data.conditions.select(rows), measured)
     values = fit.target.space.unpack(np, typical_vector(fit))
-    curve = np.exp(curve_draws(fit.target, values, states))
+    curve = np.exp(curve_draws(fit.target, values, states))[0]
 
     source = bv.python_function(fit)
     viscosity = exported_function(source)
@@ -50,7 +50,7 @@ def assert_exports_are_the_curve(fit):
         arguments = [float(columns[name][point]) for name in inputs(fit)]
         assert viscosity(*arguments) == pytest.approx(expected, rel=1e-10)
         cells = {f"{'ABCD'[i]}2": value for i, value in enumerate(arguments)}
-        if fit.name != "flexible" or fit.recipe.isothermal:
+        if fit.name != "flexible" or "T" not in fit.recipe.range.axes:
             in_the_sheet = as_a_spreadsheet_would(bv.spreadsheet_formula(fit), cells)
             assert in_the_sheet == pytest.approx(expected, rel=1e-10)
 
