@@ -1,6 +1,7 @@
 """The rules of the layout that import-linter does not check."""
 
 import ast
+import re
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
@@ -13,6 +14,10 @@ from bayesvisc.model.laws.temperature import laws
 
 PACKAGE = Path(bv.__file__).parent
 MOST_FILES = 16
+OF_THE_KIND = re.compile(
+    r"\.(of_oils|one_liquid|several_pressures|lacks_blends|has_blends|origins|solution)\b"
+    r"|isinstance\(\w+, (bv\.)?(Estimate|Isotherms)|n_components == 1"
+)
 
 
 def modules(package):
@@ -70,3 +75,25 @@ def test_no_code_outside_the_equations_knows_a_model_by_name():
         words = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
         allowed = {"flexible"} if module.endswith("stored.migration") else set()
         assert words & names <= allowed, module
+
+
+def conditions(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.If | ast.IfExp | ast.While):
+            yield node.test
+        if isinstance(node, ast.comprehension):
+            yield from node.ifs
+        if isinstance(node, ast.BoolOp):
+            yield node
+
+
+def test_few_conditions_ask_what_kind_of_data_it_is():
+    """Outside the terms and their choice, code asks a term or the range instead."""
+    asking = {
+        (module, condition.lineno)
+        for module, tree in modules(PACKAGE).items()
+        if not re.match(r"bayesvisc\.model\.(terms|laws|resolve|suitability)", module)
+        for condition in conditions(tree)
+        if OF_THE_KIND.search(ast.unparse(condition))
+    }
+    assert 0 < len(asking) < 50, sorted(asking)

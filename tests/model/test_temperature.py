@@ -1,9 +1,13 @@
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import bayesvisc as bv
 from bayesvisc.data.density import fit_density
+from bayesvisc.model.laws.temperature import Law, laws
+from bayesvisc.model.terms.term import Term
 from tests.simulation import cubic, direct, holds, simulated, surface
 
 pytestmark = pytest.mark.usefixtures("no_refits")
@@ -87,3 +91,27 @@ def test_without_measured_densities_volumes_add():
     nu = fit.predict(x=0.5, quantity="nu")["median"][0]
     assert 1000 * eta / nu == pytest.approx(75 / (25 / 800 + 50 / 1200), rel=1e-6)
     assert any("additive volumes" in note for note in fit.warnings)
+
+
+def test_a_new_law_is_one_class(monkeypatch, tmp_path):
+    """The example of docs/architecture.md."""
+    monkeypatch.setattr(Term, "forms", dict(Term.forms))
+
+    @dataclass(frozen=True)
+    class Power(Law):
+        NAME = "power"
+        TITLE = "a power law"
+        FORMULA = "ln η = A − B ln T."
+
+        def formula(self, xp, frame, level, slope, bend, T):
+            return level + slope * xp.log(frame.reference / T)
+
+    monkeypatch.setitem(laws(), "power", Power)
+    x, T = surface()
+    data = simulated(x, cubic(x) * (300 / T) ** 9, T)
+    fit = bv.fit(data, "mcallister3", temperature_law="power", seed=0)
+    loaded = bv.load(fit.save(tmp_path / "fit.nc"))
+    expected = cubic(0.5) * (300 / 400) ** 9
+    assert loaded.predict(x=0.5, T=400)["median"][0] == pytest.approx(expected, rel=0.02)
+    assert "a power law" in bv.report(loaded, tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "math.log" in bv.python_function(loaded)
