@@ -2,8 +2,8 @@
 
     python -m benchmarks.three_blends FOLDER [--every N]
 
-FOLDER holds ThermoML files. Of each binary, only the blends nearest x = 1/4, 1/2 and 3/4 on the
-middle isotherm are given, and no pure liquid. All the other rows, on every isotherm, are predicted.
+FOLDER holds ThermoML files. Of each binary, three blends, nearest x = 1/4, 1/2 and 3/4 on the
+middle isotherm, are given, and no pure liquid. All other rows, on every isotherm, are predicted.
 The binary's own pair is left out of what was learned.
 """
 
@@ -26,9 +26,11 @@ QUIET: dict[str, Any] = {"engine": "direct", "seed": 0, "workers": 1, "progress"
 def _given(data: bv.Dataset) -> np.ndarray:
     x = data.fractions[:, 0]
     middle = data.temperatures[len(data.temperatures) // 2]
-    blends = np.flatnonzero((data.isotherm == middle) & (x > 0) & (x < 1))
-    nearest = [blends[np.abs(x[blends] - target).argmin()] for target in BLENDS]
-    return np.isin(np.arange(len(data)), nearest)
+    blends = (data.isotherm == middle) & (x > 0) & (x < 1)
+    given = np.zeros(len(data), dtype=bool)
+    for target in BLENDS:
+        given[np.where(blends & ~given, np.abs(x - target), np.inf).argmin()] = True
+    return given
 
 
 def _score(result: Any, hidden: bv.Dataset) -> dict[str, float]:

@@ -32,8 +32,8 @@ def refuse_pressures(data: Dataset) -> None:
     """For the tables of a paper, which have a row or a column for each isotherm."""
     if data.several_pressures:
         raise InputError(
-            "This is for data at one pressure, and these have several. Leave out pressures=, or "
-            "pick one with where=. `compare` takes them all."
+            "This is for data at one pressure, and these have several. `compare` takes them all, "
+            "and writes a report. Of a table, where= picks one."
         )
 
 

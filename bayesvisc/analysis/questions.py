@@ -8,10 +8,11 @@ from scipy.special import ndtr
 
 from bayesvisc.data.conditions import BASES, Conditions
 from bayesvisc.data.dataset import SAME_ISOTHERM
+from bayesvisc.data.limits import ATMOSPHERIC
 from bayesvisc.data.oils import GRADING_TEMPERATURE, HOT_TEMPERATURE, grade_viscosity
 from bayesvisc.data.units import parse_temperature
 from bayesvisc.equations.kojima import viscosity_in_solution as equation_17
-from bayesvisc.errors import InputError, unknown
+from bayesvisc.errors import InputError, unknown, warn
 from bayesvisc.inference.weights import weighted_quantiles
 from bayesvisc.prediction.forecast import Forecast
 from bayesvisc.prediction.grades import grades
@@ -43,6 +44,10 @@ def _line(
         raise unknown("basis", basis, BASES)
     if np.size(T) != 1:
         raise InputError(f"T is {T!r}, but this takes one temperature.")
+    span = result.shared.range
+    if p is None and "p" in span.axes and span.outside_pressure(np.array(ATMOSPHERIC)):
+        p = span.pressures[0]
+        warn([f"This is at the lowest measured pressure, {p:.4g} MPa. Give p= for another."])
     ends = _ends(result, T, p, basis) if between is None else numbers("between", between)
     if ends.shape != (2, n):
         raise InputError(

@@ -127,8 +127,8 @@ def blend_footer(target: float | str, table: pd.DataFrame) -> str:
         f"the viscosity of {target}" if isinstance(target, str) else f"a viscosity of {target:g}"
     )
     return (
-        f"The chance that no blend has {wanted} is {percent_none:.0f} %. "
-        f"The blends run from {lowest:.4g} to {highest:.4g}."
+        f"The chance that no blend in the range searched has {wanted} is {percent_none:.0f} %. "
+        f"Those blends run from {lowest:.4g} to {highest:.4g}; --between searches others."
     )
 
 

@@ -16,6 +16,7 @@ OIL_NAME = re.compile(
     r"|gasoline|distillate|stock|\bjet\b|\b(sn|vg|sae|pao|iso)[ -]?\d|\b\d+ ?s?n\b|\b[hmi]fo\b",
     re.I,
 )
+SILICONE = re.compile(r"sili[ck]on|siloxan|pdms", re.I)  # far flatter in temperature than oils
 GRADING_TEMPERATURE = 313.15  # K
 HOT_TEMPERATURE = 373.15  # K; the viscosity index compares the two
 HYDROCARBON = re.compile(r"(?:[Cc0-9()=#@/\\%]|\[C@*H?\])+")  # as SMILES
@@ -34,6 +35,8 @@ def are_oils(components: Sequence[Component], thickest: float) -> bool:
     thickest viscosity, in mm²/s, is a sign of oils."""
     known = [one for one in components if one.molar_mass or one.smiles or one.cas]
     diluents = all(HYDROCARBON.fullmatch(one.smiles or "") for one in known)
+    if any(SILICONE.search(one.name) for one in components):
+        return False
     named = any(OIL_NAME.search(one.name) for one in components)
     return len(known) < len(components) and diluents and (named or thickest >= THICK)
 

@@ -93,7 +93,7 @@ def _to_quantity(recipe: Recipe, states: States, quantity: str) -> np.ndarray | 
     if recipe.density is None:
         raise InputError(
             f"The data have no density to convert {recipe.response} to {quantity}. "
-            "Give rho=, in kg/m³."
+            "Give rho= to `predict`, in kg/m³, or start again with densities=."
         )
     return recipe.log_conversion(np, states.conditions, recipe.response, quantity)
 

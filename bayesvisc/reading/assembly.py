@@ -72,7 +72,10 @@ def assemble(draft: Draft, options: Options, alone: bool = True) -> Dataset:
     data = data if data.oils else _by_mole(data, account)
     _note_oils(data, account)
     if len(data) < (data.fewest_rows if alone else 2):
-        raise TooFewRows(f"The data have {len(data)} usable row, and at least 2 are needed.")
+        raise TooFewRows(
+            f"The data have {len(data)} usable row, and at least 2 are needed. Add rows, or give "
+            "pure_viscosities=."
+        )
     _note_wide_isotherms(data, account)
     _note_origins(data, account)
     _note_implausible(data, account)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 import pandas as pd
 
-from bayesvisc.data.dataset import Dataset
+from bayesvisc.data.dataset import SHOWN_UNITS, UNITS, Dataset
 from bayesvisc.data.known.curves import PureViscosity
 from bayesvisc.equations.constants import ONE_DIGIT, pairs
 from bayesvisc.errors import InputError, briefly
@@ -100,7 +100,9 @@ class Estimate(Result):
         for component, liquid in zip(self.data.components, self.expectation.pure, strict=True):
             viscosity = float(np.exp(liquid.log_viscosity(T))[0])
             rows.append((component.name, component.smiles, viscosity, liquid.route, liquid.source))
-        return pd.DataFrame(rows, columns=["name", "smiles", "eta [mPa s]", "route", "source"])
+        quantity = self.recipe.quantity  # without densities, kinematic viscosities stay so
+        header = f"{quantity} [{UNITS[quantity]}]"
+        return pd.DataFrame(rows, columns=["name", "smiles", header, "route", "source"])
 
     def _pair_names(self) -> list[str]:
         names = [component.name for component in self.data.components]
@@ -151,9 +153,10 @@ class Estimate(Result):
 def origins(estimate: Estimate) -> list[str]:
     """A sentence for each pure liquid, and one for the densities."""
     sentences = []
+    unit = SHOWN_UNITS[estimate.recipe.quantity]
     for number, (name, smiles, viscosity, _, source) in enumerate(estimate.liquids.to_numpy(), 1):
         molecule = name if name == smiles or not isinstance(smiles, str) else f"{name} ({smiles})"
-        sentences.append(f"{number}. {molecule}: {viscosity:.4g} mPa s, {source}.")
+        sentences.append(f"{number}. {molecule}: {viscosity:.4g} {unit}, {source}.")
     if density := estimate.recipe.density:
         sentences.append(f"Densities: {density.description}.")
     return sentences
@@ -179,7 +182,7 @@ def neighbours_table(estimate: Estimate) -> pd.DataFrame:
 def constants_table(estimate: Estimate) -> pd.DataFrame:
     rows = {}
     for name, row in estimate.summary().iterrows():
-        if str(name).startswith("eta"):  # `origins` has them
+        if name in estimate.recipe.pure:  # `origins` has them
             continue
         error = max((row["upper"] - row["lower"]) / 2, 1e-2 * abs(row["median"]))
         lower, median, upper = (

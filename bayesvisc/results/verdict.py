@@ -98,7 +98,7 @@ def size_ratio(recipe: Recipe) -> float | None:
 
 
 def _own_remarks(ranked: Ranked) -> list[str]:
-    """What each equation has to say of how its own forms fared."""
+    """What each equation has to say of how its own forms fared, twins of others among them."""
     sentences: list[str] = []
     for name in dict.fromkeys(fit.recipe.mixing.equation for fit in ranked):
         if remarks := find_equation(name).traits.remarks:
@@ -243,7 +243,7 @@ def verdict(fits: Fits, table: pd.DataFrame, scatter: Scatter) -> str:
             _none_fits(ranked, scatter),
             _leader(ranked, fits, table),
             _best_published(ranked),
-            *_own_remarks(ranked),
+            *_own_remarks([fit for fit in fits.values() if not fit.recipe.needs]),
             _leave_one_out(ranked, table),
             *_passed_checks(ranked),
             *(note.text for note in doubts(fits)),

@@ -219,9 +219,9 @@ def estimate(
         guess = _without_blends(known, [known.reference], knowledge)
         warn(guess.warnings)
         return guess
-    data = read(liquids, **read_options)
     if pure is not None:
         raise InputError("pure= goes with names. With a table, give pure_viscosities=.")
+    data = read(liquids, **read_options)
     result = _of_a_table(data, None if T is None else _temperature(T), knowledge)
     if isinstance(result, Estimate):  # a fit has issued its own
         warn(note.text for note in result.notes if note not in data.notes)

@@ -51,6 +51,10 @@ def fits_by_isotherm(data: Dataset, models: Models, seed: int) -> dict[float, Fi
     return by_isotherm
 
 
+def free_constants(fit: Fit) -> list[str]:
+    return [c.name for c in fit.target.curve.constants if c.name not in fit.recipe.fixed]
+
+
 def _column(fits: Fits) -> dict[tuple[str, str], float]:
     """Twins are one curve, so they share their probability and the mark."""
     families = [curve_family(fit.recipe) for fit in fits.values()]
@@ -59,8 +63,8 @@ def _column(fits: Fits) -> dict[tuple[str, str], float]:
     column = {}
     for (name, fit), chance in zip(fits.items(), shared, strict=True):
         classical = fit.least_squares
-        for constant in fit.target.curve.constants:
-            column[name, constant.name] = classical.constants.get(constant.name, np.nan)
+        for constant in free_constants(fit):
+            column[name, constant] = classical.constants.get(constant, np.nan)
         column[name, MEAN] = classical.mean_deviation
         column[name, LARGEST] = classical.max_deviation
         column[name, "probability"] = chance

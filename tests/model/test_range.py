@@ -74,8 +74,21 @@ def test_a_curve_may_not_turn_negative_between_its_rows():
         ("T [K],nu [mm2/s]", 1.5, {"components": ["diesel", "kerosene"]}, True),
         ("T [K],nu [mm2/s]", 460, {}, True),
         ("T [K],nu [mm2/s]", 460, {"oils": False}, False),
+        ("T [K],nu [mm2/s]", 460, {"components": ["silicone oil A", "silicone oil B"]}, False),
         ("run,KV40", 1.5, {}, True),
     ],
 )
 def test_oils_need_a_sign(header, thick, options, expected):
     assert table(f"w1,{header}\n1,313.15,{thick}\n0,313.15,1.0", **options).of_oils == expected
+
+
+def test_a_solution_starts_from_its_known_solvent():
+    data = table("# components: sucrose + water\nw1,T [K],eta [mPa s]\n0.2,293,1.945\n0.4,293,6.16")
+    (row,) = bv.find_blend(bv.estimate(data), 1.5, basis="w").itertuples()
+    assert row.w1 == pytest.approx(0.13, abs=0.02)  # the handbooks'
+
+
+def test_a_search_keeps_to_the_measured_pressures():
+    fit = direct(compressed_blends([0, 0.5, 1], [300], [20, 50, 100]), "arrhenius", draws=400)
+    with pytest.warns(bv.BayesviscWarning, match="lowest measured pressure, 20 MPa"):
+        assert bv.find_extremum(fit).equals(bv.find_extremum(fit, p=20))

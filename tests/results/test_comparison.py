@@ -103,3 +103,7 @@ def test_a_lone_fit_says_when_it_misfits(data, cubic_fit):
         poor = direct("dioxane-cyclohexane-20C", "linear")
     assert "misfit" in poor.warnings[-1]
     assert not any("misfit" in note for note in cubic_fit.warnings)
+
+
+def test_mcallisters_forms_are_weighed_though_the_cubic_has_a_twin(comparison):
+    assert "cannot tell the cubic from the quartic" in comparison.verdict

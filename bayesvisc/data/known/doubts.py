@@ -9,27 +9,30 @@ from bayesvisc.data.component import Component
 from bayesvisc.data.known.handbook import entry, gas_points
 from bayesvisc.data.known.miscibility import unlikely_to_mix
 from bayesvisc.data.known.molecules import cas_of, smiles_of
-from bayesvisc.errors import InputError
+from bayesvisc.errors import InputError, briefly
 
 MARGIN = 1.0  # K; tabulated points are no surer, and a liquid supercools this far
 FAR = 30.0  # K past such a point, where a substance no longer behaves as a liquid in a blend
 
 
 def state_doubts(components: Sequence[Component], T: np.ndarray) -> list[str]:
-    """A sentence for each liquid that is solid or boils at some T, and each pair that may not mix.
+    """A sentence for each liquid that is solid or boils at a T, and one for pairs that may part.
 
     >>> state_doubts([Component("ethanol"), Component("water")], np.array([298.15]))
     []
     """
     T = np.asarray(T, dtype=float)
     doubts = [doubt for component in components for doubt in phase_doubts(component, T)]
+    apart = []
     for first, second in combinations(components, 2):
         one, other = smiles_of(first), smiles_of(second)
         if one and other and unlikely_to_mix(one, other):
-            doubts.append(
-                f"{first.name} and {second.name} are unlikely to mix in all proportions. "
-                "Where a blend parts into two liquids, it has no one viscosity."
-            )
+            apart.append(f"{first.name} and {second.name}")
+    if apart:
+        doubts.append(
+            f"{briefly(apart, '; ')} are unlikely to mix in all proportions. "
+            "Where a blend parts into two liquids, it has no one viscosity."
+        )
     return doubts
 
 

@@ -216,7 +216,7 @@ class Knowledge:
             remarks.append(
                 f"Not known as one molecule: {briefly(trade)}. The pairs of such a trade liquid "
                 "have the generic prior: what liquids of such viscosities do when mixed by "
-                "mass. That is wide: measure a blend."
+                "mass. That is wide until measured blends narrow it."
             )
         return remarks
 

@@ -21,7 +21,7 @@ OUTLIER = gaussian("log", log(0.05), 1.5)
 # These multiply errors that were learned, so are about 1. Many rows may find the pairs' far
 # smaller, and a pair that is unlike what was expected must not pass for noise.
 ABOUT_ONE = dict.fromkeys(BLOCKS, Prior("HalfCauchy", {"beta": 0.4}))
-ABOUT_ONE[DOUBT] = gaussian("log", 0, 0.5)
+ABOUT_ONE[DOUBT] = gaussian("log", 0, 0.8)  # a real sample may be far from its known value
 
 
 def _of_constant(recipe: Recipe, card: Card, constant: Constant) -> list[Latent]:

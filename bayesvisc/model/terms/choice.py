@@ -141,6 +141,10 @@ def choose_range(data: Dataset, rows: np.ndarray, liquids: list[Liquid]) -> Rang
     few = n >= MOST_WITH_A_SERIES or len(np.unique(fractions, axis=0)) <= n + comb(n, 2)
     if few and all(isinstance(one, Known) or highest[one.position] == 1 for one in liquids):
         lowest, highest = np.zeros(n), np.ones(n)
+    solvents = [one for one in liquids if one.has_pure_state]
+    if len(solvents) == 1 and isinstance(solvents[0], Known):  # a solution starts from its solvent
+        solvent = np.eye(n)[solvents[0].position]
+        lowest, highest = np.minimum(lowest, solvent), np.maximum(highest, solvent)
     temperatures = knots(measured_temperatures(data))
     return Range(lowest.tolist(), highest.tolist(), temperatures, data.pressure_range)
 

@@ -20,6 +20,7 @@ from bayesvisc.model.terms.term import Frame, Term
 DOUBT = "doubt"  # the scale that the known liquids' errors share, which gives them heavy tails
 AS_A_NORMAL = 1.3  # the sd that gives a normal the 90 % interval of Student's t with a scale of 1
 STEP = 0.05  # in T₀/T, over which a known curve's slope and curvature are taken
+AROUND = 1 + STEP * np.arange(-1, 2)
 TYPICAL = (
     "Measured at one temperature only: {names}. Such a liquid takes its slope from what others of "
     "its viscosity have, so its intervals widen at other temperatures."
@@ -57,14 +58,13 @@ class Liquid(Term):
         """Of its known curve, in T₀/T; both are 0 where there is none."""
         if self.course is None:
             return 0.0, 0.0
-        hot, middle, cold = self.course.log_viscosity(reference / (1 + STEP * np.arange(-1, 2)))
+        hot, middle, cold = self.course.log_viscosity(reference / AROUND)
         return (cold - hot) / (2 * STEP), (cold + hot - 2 * middle) / (2 * STEP**2)
 
     def slope(self, frame: Frame) -> Latent:
         prior = self.SLOPE
         if course := self.course:
-            coldest = frame.reference / np.array(course.temperatures[:2])
-            error = (course.errors[0] - course.errors[1]) / (coldest[0] - coldest[1])
+            error = np.abs(np.diff(course.error(frame.reference / AROUND))).max() / STEP
             centre, _ = self.slope_and_bend(frame.reference)
             prior = gaussian("identity", centre, AS_A_NORMAL * error)
         return Latent(latent_name(self.name, SLOPE), prior, "pure", role=SLOPE)

@@ -16,6 +16,7 @@ from bayesvisc.model.latents import DEPARTURE, LEVEL, Latent, shrunk
 from bayesvisc.model.learned import LEARNED, usual_warp
 from bayesvisc.model.priors import gaussian
 from bayesvisc.model.terms.deviates import Stream, heavy_tailed
+from bayesvisc.model.terms.liquids import Known
 from bayesvisc.model.terms.term import Ask, Frame, Term
 from bayesvisc.model.terms.turns import held_back
 
@@ -24,7 +25,8 @@ LINKS = {"identity": lambda value: value, "log": log, "logit": lambda p: log(p /
 
 def _between_blends(ask: Ask) -> np.ndarray:
     """Between blends at distances a and b it is ab(a + b), as for interpolating a smooth curve."""
-    seen = np.unique(ask.blends, axis=0)
+    known = [one.position for one in ask.frame.liquids if isinstance(one, Known)]
+    seen = np.unique(np.vstack([ask.blends, np.eye(ask.frame.n_components)[known]]), axis=0)
     nearest_two = [0, min(len(seen) - 1, 1)]
     distances = (np.abs(seen - blend).max(axis=1) for blend in ask.states.conditions.fractions)
     gaps = np.array([np.sort(each)[nearest_two] for each in distances])

@@ -7,7 +7,7 @@ import numpy as np
 from bayesvisc.reporting.manuscript import tables as t
 from bayesvisc.results import display
 from bayesvisc.results.fit import Fit
-from bayesvisc.running.tabulating import MEAN, SUPPORTED, Fits, as_table
+from bayesvisc.running.tabulating import MEAN, SUPPORTED, Fits, as_table, free_constants
 from bayesvisc.typography import literal, markup, symbol
 
 MOST_TEMPERATURES = 7  # across one page
@@ -38,10 +38,10 @@ def _equations(by_isotherm: dict[float, Fits], name: str) -> t.Table:
         fits = {T: fits.get(model) for T, fits in by_isotherm.items()}
         any_fit = next(filter(None, fits.values()))
         rows.append([literal(f"{any_fit.recipe.title}, on {own['minimised'].iloc[0]}")])
-        for constant in any_fit.target.curve.constants:
-            found = own.loc[constant.name]
-            cells = [_constant(found[T], fit, constant.name) for T, fit in fits.items()]
-            rows.append([t.over_unit(symbol(constant.name), found["unit"]), *cells])
+        for constant in free_constants(any_fit):
+            found = own.loc[constant]
+            cells = [_constant(found[T], fit, constant) for T, fit in fits.items()]
+            rows.append([t.over_unit(symbol(constant), found["unit"]), *cells])
         marks = own.loc[SUPPORTED]
         deviations = [t.Number(own.loc[MEAN, T], 2, marked=bool(marks[T] == 1)) for T in fits]
         rows.append([literal("AAD / %"), *deviations])

@@ -65,6 +65,8 @@ def write_paper(
         data = read(data)
         if not data.has_blends:
             raise InputError("No blend was measured, so there is nothing to tabulate.")
+        if len(data) < 2:
+            raise InputError("One row is too few for a paper's tables. Use `estimate` on it.")
         refuse_pressures(data)
         contents = Contents(
             Excesses.of(first_source(data), **errors), terms, settings.get("models")

@@ -150,3 +150,19 @@ def test_a_comparison_without_a_blend_says_so_first_and_names_no_winner(data):
         assert text.startswith("No blend was measured")
     assert not any(fit.recipe.title in repr(result) for fit in result.fits.values())
     assert result.best.name in result.fits
+
+
+GLYCEROL = "# components: glycerol + water\nw1,T [K],eta [mPa s]\n0.5,293.15,6.0\n"
+
+
+@pytest.mark.parametrize("model", ["flexible", "grunberg-nissan"])
+@pytest.mark.parametrize("more", ["", "0.5,333.15,1.86\n"])
+def test_known_liquids_stay_known_on_any_isotherm_and_in_any_equation(model, more):
+    found = bv.fit(table(GLYCEROL + more), model, **QUICK).predict(w=[0, 1], T=333.15)
+    np.testing.assert_allclose(found["median"], [0.466, 81], rtol=0.25)  # the handbooks'
+    assert (widths(found) < [0.5, 1.2]).all()
+
+
+def test_kinematic_values_without_densities_are_called_so():
+    guess = bv.estimate(table("w1,T [K],nu [mm2/s]\n1,293.15,1.52\n0,293.15,1.004"))
+    assert "1.52 mm²/s" in str(guess) and "mPa" not in str(guess)

@@ -125,3 +125,10 @@ def test_the_live_formulas_are_short_and_agree_with_predict(aqueous, ternary, tm
         table = fit.intervals(fit.target.conditions, level=0.5)
         assert (table["curve_lower"] - 1e-9 <= found).all()
         assert (table["curve_upper"] + 1e-9 >= found).all()
+
+
+def test_the_default_set_is_tabulated_without_its_fixed_constants(data, tmp_path):
+    bv.paper(data, tmp_path, engine="direct", draws=400, seed=0)
+    cells = [row[0].value for row in openpyxl.load_workbook(tmp_path / "tables.xlsx")["Equations"]]
+    assert any(str(cell).startswith("Kendall") for cell in cells)
+    assert cells.count("q") == 1  # the power mean's, which Kendall's equation holds at 1/3
