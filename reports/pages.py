@@ -51,8 +51,10 @@ def curves(fit: bv.Fit, ax: Any) -> None:
     bv.plot_curves(fit, ax).set_title(fit.name)
 
 
-def figure(folder: Path, name: str, caption: str, *panels: Callable[[Any], Any]) -> str:
-    drawing = Figure((4.6 * len(panels), 3.4), layout="constrained")
+def figure(
+    folder: Path, name: str, caption: str, *panels: Callable[[Any], Any], height: float = 3.4
+) -> str:
+    drawing = Figure((4.6 * len(panels), height), layout="constrained")
     axes = drawing.subplots(1, len(panels), squeeze=False)[0]
     for panel, ax in zip(panels, axes, strict=True):
         panel(ax)

@@ -33,7 +33,7 @@ def draw_readme_picture(folder: Path) -> None:
     with silenced():
         result = bv.compare("cyclohexane-heptane", engine="direct", seed=pages.SEED)
         panels = [partial(plot, result) for plot in (bv.plot_deviation, bv.plot_ranking)]
-        pages.figure(folder, "result", "", *panels)
+        pages.figure(folder, "result", "", *panels, height=4.4)
 
 
 def rebuild(folder: Path) -> None:
