@@ -15,12 +15,12 @@ import numpy as np
 import pandas as pd
 
 import bayesvisc as bv
+from bayesvisc.data.limits import ROOM
 
 SOLVENTS = """hexane heptane cyclohexane toluene ethylbenzene acetone 2-butanone methanol ethanol
 1-propanol 2-propanol 1-butanol tetrahydrofuran acetonitrile chloroform octane decane benzene
 o-xylene p-xylene 1,4-dioxane 1-pentanol 1-hexanol cyclohexanone chlorobenzene pyridine anisole
 dodecane 1-octanol 2-butanol"""
-ROOM = 298.15  # K
 SPREAD = 0.6  # of the pairs' constants
 HIDDEN = 200
 

@@ -18,8 +18,8 @@ import pandas as pd
 import bayesvisc as bv
 from bayesvisc.running.workers import local_workers
 from benchmarks.archive import binaries
+from benchmarks.validate import ANCHORS, geometric_mean
 
-BLENDS = (0.25, 0.5, 0.75)
 QUIET: dict[str, Any] = {"engine": "direct", "seed": 0, "workers": 1, "progress": False}
 
 
@@ -28,7 +28,7 @@ def _given(data: bv.Dataset) -> np.ndarray:
     middle = data.temperatures[len(data.temperatures) // 2]
     blends = (data.isotherm == middle) & (x > 0) & (x < 1)
     given = np.zeros(len(data), dtype=bool)
-    for target in BLENDS:
+    for target in ANCHORS["three"]:
         given[np.where(blends & ~given, np.abs(x - target), np.inf).argmin()] = True
     return given
 
@@ -73,7 +73,7 @@ def main() -> None:
         .agg(
             cases=("error", "size"),
             error=("error", "mean"),
-            geo_error=("error", lambda errors: np.exp(np.log(errors).mean())),
+            geo_error=("error", geometric_mean),
             coverage=("coverage", "mean"),
         )
     )

@@ -111,7 +111,7 @@ def _cases(systems: list[System], tasks: list[str]) -> Iterator[tuple[bv.Dataset
                 yield system.data, task
 
 
-def _geometric_mean(values: pd.Series) -> float:
+def geometric_mean(values: pd.Series) -> float:
     return np.exp(np.log(values).mean())
 
 
@@ -120,9 +120,9 @@ def _summary(rows: list[dict[str, Any]]) -> pd.DataFrame:
     table = scores.agg(
         cases=("error", "size"),
         error=("error", "mean"),
-        geo_error=("error", _geometric_mean),
+        geo_error=("error", geometric_mean),
         coverage=("coverage", "mean"),
-        interval=("interval", _geometric_mean),
+        interval=("interval", geometric_mean),
     )
     is_classical = table.index.get_level_values("method").str.startswith(CLASSICAL)
     best = table[is_classical].groupby("task").min()

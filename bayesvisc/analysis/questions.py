@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from bayesvisc.data.conditions import BASES, Conditions
-from bayesvisc.data.dataset import SAME_ISOTHERM
+from bayesvisc.data.isotherms import SAME_ISOTHERM
 from bayesvisc.data.limits import ATMOSPHERIC
 from bayesvisc.data.oils import GRADING_TEMPERATURE, HOT_TEMPERATURE, grade_viscosity
 from bayesvisc.data.units import parse_temperature

@@ -38,7 +38,7 @@ def legend(unit: str, result: Any) -> str:
 def grades_of(args: argparse.Namespace, result: Any, table: pd.DataFrame) -> pd.DataFrame | None:
     """For oils: the viscosity index and the grade of the blends that a table has."""
     recipe = result.shared
-    if not (recipe.is_graded and recipe.law.HOLDS) or table.empty:
+    if not (recipe.is_graded and recipe.law.has_slopes) or table.empty:
         return None
     basis = getattr(args, "basis", None) or recipe.basis
     if "share" in table:

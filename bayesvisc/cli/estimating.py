@@ -18,7 +18,7 @@ from bayesvisc.cli.asking import (
 )
 from bayesvisc.cli.output import check_outputs, print_json, wrote
 from bayesvisc.cli.reading import read_options
-from bayesvisc.cli.values import numbers, pressures, temperatures
+from bayesvisc.cli.values import fractions, numbers, pressures, temperatures
 from bayesvisc.data.conditions import BASES, lattice
 from bayesvisc.errors import InputError
 from bayesvisc.model.recipe import Recipe
@@ -51,7 +51,7 @@ def _pure(words: list[str] | None) -> list[float | None] | None:
 
 
 def _composition(args: argparse.Namespace, recipe: Recipe) -> dict[str, Any]:
-    asked = {basis: numbers(basis, getattr(args, basis)) for basis in BASES}
+    asked = fractions(args)
     if any(asked.values()):
         return asked
     n = recipe.n_components

@@ -41,6 +41,11 @@ def _temperature_range(word: str) -> list[float]:
     return _steps(word, parse_temperature(start), parse_temperature(end), kelvin)
 
 
+def fractions(args: argparse.Namespace) -> dict[str, Any]:
+    """What --x, --w and --phi give, with None for each that is left out."""
+    return {basis: numbers(basis, getattr(args, basis)) for basis in BASES}
+
+
 def temperatures(args: argparse.Namespace) -> list[float] | None:
     found: list[float] = []
     for word in args.T or ():

@@ -7,8 +7,7 @@ from typing import Any
 import bayesvisc as bv
 from bayesvisc.cli.asking import load
 from bayesvisc.cli.output import check_outputs, print_json, wrote
-from bayesvisc.cli.values import numbers, pressures, temperatures
-from bayesvisc.data.conditions import BASES
+from bayesvisc.cli.values import fractions, pressures, temperatures
 from bayesvisc.data.dataset import SHOWN_UNITS
 from bayesvisc.errors import InputError, warn
 from bayesvisc.files import write_atomically
@@ -73,7 +72,7 @@ def _write_files(args: argparse.Namespace, result: Any) -> dict[str, Any]:
         table = bv.journal_table(result)
         written["table"] = wrote(bv.write_table(table, args.table))
     if args.grid:
-        asked = {basis: numbers(basis, getattr(args, basis)) for basis in BASES}
+        asked = fractions(args)
         asked |= {"T": temperatures(args), "p": pressures(args)}
         grid = bv.prediction_grid(result, args.divisions, **asked)
         written["grid"] = wrote(bv.write_table(grid, args.grid))

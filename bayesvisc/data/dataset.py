@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from html import escape
-from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -13,15 +12,14 @@ import pandas as pd
 from bayesvisc.data import checks
 from bayesvisc.data.component import Component, checked_components
 from bayesvisc.data.conditions import Conditions, Liquids, same_pressure
+from bayesvisc.data.isotherms import nominal_temperatures
 from bayesvisc.data.limits import AMBIENT_PRESSURE, UNITS
 from bayesvisc.data.oils import THINNEST_OIL, are_oils
 from bayesvisc.errors import InputError
 from bayesvisc.notes import Note, behind
 
 SHOWN_UNITS = {"eta": "mPa s", "nu": "mm²/s"}  # for people; UNITS are for headers
-SAME_ISOTHERM = 0.2  # K; a thermostat's drift, and 298 written for 298.15
-WIDEST_ISOTHERM = 1.0  # K; a bench without a thermostat
-CLEAR_GAP = 3  # times a cluster's spread
+NO_LABEL = -1  # in the `sample` of Measurements: the source does not say which bottle
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +75,7 @@ class Measurements:
     @cached_property
     def isotherm(self) -> np.ndarray:
         """Each row's nominal temperature: the median of its isotherm."""
-        starts = _isotherm_starts(self.temperature)
-        groups = np.searchsorted(starts, self.temperature, side="right")
-        medians = pd.Series(self.temperature).groupby(groups).transform("median")
-        return medians.to_numpy(dtype=float, copy=True)
+        return nominal_temperatures(self.temperature)
 
     @property
     def temperatures(self) -> np.ndarray:
@@ -127,15 +122,18 @@ class Measurements:
         return not self.judged[self.has_viscosity].any()
 
     @property
+    def blends(self) -> np.ndarray:
+        """The fractions of each row that has the viscosity of more than one liquid."""
+        return self.fractions[self.has_viscosity & (self.fractions.max(axis=1) < 1)]
+
+    @property
     def blend_count(self) -> int:
-        """Of the distinct blends that have a viscosity."""
-        measured = self.fractions[self.has_viscosity]
-        return len(np.unique(measured[measured.max(axis=1) < 1], axis=0))
+        """Of the distinct ones."""
+        return len(np.unique(self.blends, axis=0))
 
     @property
     def has_blends(self) -> bool:
-        """Whether any viscosity is of more than one liquid."""
-        return self.blend_count > 0
+        return len(self.blends) > 0
 
     @property
     def of_oils(self) -> bool:
@@ -287,24 +285,3 @@ def stacked(parts: Sequence[Dataset], like: Dataset) -> Dataset:
     origin = joined("origin_of_rows") if like.origins else None
     pressure = Conditions.joined([part.conditions for part in parts]).pressure
     return replace(like, properties=properties, origin=origin, pressure=pressure, **columns)
-
-
-def _isotherm_starts(temperature: np.ndarray) -> list[float]:
-    """The coldest temperature of each isotherm.
-
-    An isotherm is a narrow cluster that stands clear of the rest, or else a span of SAME_ISOTHERM.
-    """
-    T = np.unique(temperature)
-    gaps = np.diff(T, prepend=-np.inf, append=np.inf).round(6)
-    cluster_edges = np.flatnonzero(gaps >= WIDEST_ISOTHERM)
-    starts: list[float] = []
-    for first, end in pairwise(cluster_edges):
-        starts.append(T[first])
-        spread = round(T[end - 1] - T[first], 6)
-        nearest_gap = min(gaps[first], gaps[end])
-        if spread < WIDEST_ISOTHERM and CLEAR_GAP * spread <= nearest_gap:
-            continue
-        for value in T[first:end]:
-            if value > starts[-1] + SAME_ISOTHERM:
-                starts.append(value)
-    return starts

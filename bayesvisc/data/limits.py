@@ -17,6 +17,7 @@ MOLAR_MASS = (1, 1e8)  # g/mol
 OVERSHOOT = 5e-4  # of one fraction past 0 or 1
 ROUNDED_SUM = 0.0101  # 0.33 + 0.33 + 0.33
 
+ROOM = 298.15  # K
 VISCOSITIES = {"eta": "dynamic", "nu": "kinematic"}
 # The properties that a Dataset can hold, and their standard units.
 UNITS = {

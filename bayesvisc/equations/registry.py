@@ -8,7 +8,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any, TypeVar
 
-from bayesvisc.equations.constants import Array, Constant, cluster_viscosity
+from bayesvisc.equations.constants import ONE_DIGIT, Array, Constant, cluster_viscosity
 from bayesvisc.equations.traits import Clearance, Derived, Remarks, Traits, Twin
 from bayesvisc.errors import InputError, unknown
 
@@ -91,7 +91,8 @@ class Equation:
         self, xp: Any, inputs: Mapping[str, Array], pure: Sequence[Array], **values: Any
     ) -> Array:
         """The viscosity. `values` holds the constants and the options."""
-        numbered = {f"{q}{i}": value for q in QUANTITIES for i, value in enumerate(pure[:9], 1)}
+        first = list(enumerate(pure[:ONE_DIGIT], 1))
+        numbered = {f"{q}{i}": value for q in QUANTITIES for i, value in first}
         offered = {"pure": pure, **inputs, **numbered}
         taken = {name: offered[name] for name in self.arguments if name in offered}
         return self.function(xp, **taken, **values)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bayesvisc.data.dataset import Dataset
+from bayesvisc.data.limits import ROOM
 from bayesvisc.errors import InputError
 from bayesvisc.model.cards import Card, find_equation, flexible_card
 from bayesvisc.model.laws.andrade import Andrade
@@ -35,7 +36,6 @@ from bayesvisc.model.terms.range import Range
 from bayesvisc.model.terms.rule import OilRule, Rule
 from bayesvisc.notes import Kind, Note
 
-ROOM = 298.15  # K
 HIGHEST_CEILING = 0.03  # no error in making up a sample is larger; a wrong bottle is an outlier
 # The sizes of model error that are not learned.
 UNSEEN = {

@@ -6,34 +6,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayesvisc.data.checks import normalised
-from bayesvisc.data.conditions import BASES, Liquids
-from bayesvisc.data.dataset import SAME_ISOTHERM, UNITS, Dataset, Measurements
-from bayesvisc.data.limits import ATMOSPHERIC, USUAL
-from bayesvisc.data.oils import are_oils
-from bayesvisc.data.substances import pure_density
+from bayesvisc.data.dataset import NO_LABEL, UNITS, Dataset, Measurements
+from bayesvisc.data.isotherms import SAME_ISOTHERM
 from bayesvisc.errors import InputError
-from bayesvisc.notes import Kind, texts
+from bayesvisc.notes import texts
 from bayesvisc.reading.account import Account
 from bayesvisc.reading.components import (
     arrange,
-    check_count,
     describe,
     identifier,
     picks,
     placeholder,
 )
+from bayesvisc.reading.moles import by_mole
+from bayesvisc.reading.oils import as_oils, note_oils
 from bayesvisc.reading.options import Options
 from bayesvisc.reading.plausibility import pure_liquid_doubts
-
-NO_LABEL = -1  # in a draft's `sample`: the source does not say which bottle
-OIL_HEADER = "headers"  # a key of `understood`, where they speak of oils
-FAR_OFF = 30  # times
-BENCH_TEMPERATURE = 298.15  # K
-OILS = (
-    "{} taken for {}, and so to follow ASTM D341 in temperature and D7152 in blending. If that is "
-    "wrong, name the molecules with components=, or give oils=False (--no-oils)."
-)
+from bayesvisc.reading.pure_rows import with_pure_rows
 
 
 class TooFewRows(InputError):
@@ -68,9 +57,9 @@ def assemble(draft: Draft, options: Options, alone: bool = True) -> Dataset:
     data = _one_quantity(data, account)
     data = with_pure_rows(data, options)
     data = _with_samples(data)
-    data = _as_oils(data, options, account)
-    data = data if data.oils else _by_mole(data, account)
-    _note_oils(data, account)
+    data = as_oils(data, options, account)
+    data = data if data.oils else by_mole(data, account)
+    note_oils(data, account)
     if len(data) < (data.fewest_rows if alone else 2):
         raise TooFewRows(
             f"The data have {len(data)} usable row, and at least 2 are needed. Add rows, or give "
@@ -150,70 +139,6 @@ def _one_quantity(data: Measurements, account: Account) -> Measurements:
     return replace(data, properties={**data.properties, name: viscosity})
 
 
-def with_pure_rows(data: Measurements, options: Options) -> Measurements:
-    """Add a row for each of `pure_viscosities`."""
-    added = _pure_points(data, options)
-    if not added:
-        return data
-    liquid, temperature, viscosity = map(np.array, zip(*added, strict=True))
-    _check_pure_unit(data, viscosity)
-    pure = np.eye(len(data.components))[liquid]
-    blank = np.full(len(added), np.nan)
-    zeros = np.zeros(len(added), dtype=int)
-    properties = {
-        name: np.append(values, viscosity if name == data.quantity else blank)
-        for name, values in data.properties.items()
-    }
-    ambient = np.full(len(added), ATMOSPHERIC if data.several_pressures else _only_pressure(data))
-    return replace(
-        data,
-        pressure=None if data.pressure is None else np.append(data.pressure, ambient),
-        fractions=np.vstack([data.fractions, pure]),
-        temperature=np.append(data.temperature, temperature),
-        properties=properties,
-        uncertainty=np.append(data.uncertainty, blank),
-        sample=np.append(data.sample, np.full(len(added), NO_LABEL)),
-        row=np.append(data.row, zeros),
-        origin=np.append(data.origin_of_rows, zeros) if data.origins else None,
-    )
-
-
-def _only_pressure(data: Measurements) -> float:
-    return next(iter(data.pressure_range), ATMOSPHERIC)
-
-
-def _check_pure_unit(data: Measurements, pure: np.ndarray) -> None:
-    """One liquid may be far from the blends, as bitumen is, but not all on the same side."""
-    measured = data.column(data.quantity)
-    lowest, highest = np.nanmin(measured), np.nanmax(measured)
-    too_small = pure.min() < min(USUAL["eta"][0], lowest / FAR_OFF)
-    all_far = len(pure) > 1 and (pure.max() < lowest / FAR_OFF or pure.min() > highest * FAR_OFF)
-    if too_small or all_far:
-        si = {"eta": "Pa s", "nu": "m2/s"}[data.quantity]
-        raise InputError(
-            f"pure_viscosities has {pure.min():g} to {pure.max():g}, but the table's viscosities "
-            f"run from {lowest:g} to {highest:g} {UNITS[data.quantity]}. Give them in "
-            f"{UNITS[data.quantity]}, and not in {si}, whatever the table's own unit."
-        )
-
-
-def _pure_points(data: Measurements, options: Options) -> list[tuple[int, float, float]]:
-    """The component, temperature and value of each of `pure_viscosities`."""
-    points = []
-    for T, values in options.pure_viscosities.items():
-        check_count("pure_viscosities", values, len(data.components))
-        if T is None and len(data.temperatures) > 1:
-            raise InputError(
-                "The data have several temperatures, so pure_viscosities needs a list for each: "
-                "{298.15: [0.89, 1.08], 308.15: [0.72, 0.90]}, or "
-                "'25C: 0.89, 1.08; 35C: 0.72, 0.90'."
-            )
-        for liquid, value in enumerate(values):
-            if value:
-                points.append((liquid, T or data.temperatures[0], value))
-    return points
-
-
 def _with_samples(data: Measurements) -> Measurements:
     """A label that never repeats names a row and not a bottle. One bottle has one composition."""
     if data.one_liquid:  # one bottle for all would leave nothing to leave out
@@ -227,58 +152,6 @@ def _with_samples(data: Measurements) -> Measurements:
     return replace(data, sample=np.array(samples, dtype=int))
 
 
-def _as_oils(data: Measurements, options: Options, account: Account) -> Measurements:
-    """The caller's word, or else a header's where the liquids may be oils."""
-    if options.oils is not None:
-        return replace(data, oils=options.oils)
-    if options.molar_masses:  # which may make molecules of what a header called oils
-        data = replace(data, oils=None)
-    stated = replace(data, oils=True)
-    headed = OIL_HEADER in account.understood and are_oils(data.components, thickest=np.inf)
-    return stated if headed and data.oils is None and stated.of_oils else data
-
-
-def _by_mole(data: Measurements, account: Account) -> Measurements:
-    if data.basis == "x":
-        return data
-    liquids = _liquids(data, account)
-    if not data.conditions.converts_to("x", liquids):
-        option = "molar_masses=" if liquids.molar_masses is None else "densities="
-        account.lack(f"Compositions stay as {BASES[data.basis]}s; mole fractions need {option}.")
-        return data
-    account.understood["composition"] = f"{BASES[data.basis]}s, converted to mole fractions"
-    moles = data.conditions.amounts("x", liquids)
-    return replace(data, fractions=normalised(moles), basis="x")
-
-
-def _liquids(data: Measurements, account: Account) -> Liquids:
-    """With their volumes only where those would complete the conversion."""
-    if data.basis != "phi" or data.molar_masses is None:
-        return data.liquids
-    densities = _mixing_densities(data, account)
-    if densities is None:
-        return data.liquids
-    volumes = np.tile(1000 / densities, (len(data), 1))
-    return Liquids(data.molar_masses, lambda _: volumes)
-
-
-def _mixing_densities(data: Measurements, account: Account) -> np.ndarray | None:
-    """Volumes are measured once, at the bench, so one temperature serves every row."""
-    nearest = np.abs(data.temperatures - BENCH_TEMPERATURE).argmin()
-    T = data.temperatures[[nearest]]
-    densities = []
-    for component in data.components:
-        density = np.array([component.density]) if component.density else pure_density(component, T)
-        if density is None:
-            return None
-        densities.append(density)
-    if not all(component.density for component in data.components):
-        account.assume(
-            f"Volume fractions are converted with tabulated pure densities at {T[0]:g} K."
-        )
-    return np.concatenate(densities)
-
-
 def _note_origins(data: Measurements, account: Account) -> None:
     if data.origins:
         account.understood["sources"] = f"{'; '.join(data.origins)}, each with its own calibration"
@@ -287,20 +160,6 @@ def _note_origins(data: Measurements, account: Account) -> None:
 def _note_implausible(data: Measurements, account: Account) -> None:
     for doubt in pure_liquid_doubts(data.select(data.ambient)):  # where what is known holds
         account.doubt(doubt)
-
-
-def _note_oils(data: Measurements, account: Account) -> None:
-    """This takes the place of the notes that ask for molar masses."""
-    if data.oils and not data.of_oils:
-        raise InputError(
-            "Oils need kinematic viscosities above 0.2 mm2/s, and fractions by mass or volume. "
-            "Give the table so, or leave out oils=."
-        )
-    if not data.of_oils:
-        return
-    account.warnings = [note for note in account.warnings if note.kind != Kind.LACKING]
-    words = ("The liquids are", "oils") if data.components[1:] else ("The liquid is", "an oil")
-    account.lack(OILS.format(*words))
 
 
 def _note_wide_isotherms(data: Measurements, account: Account) -> None:

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from bayesvisc.data.conditions import Conditions, States
-from bayesvisc.data.dataset import SAME_ISOTHERM, Dataset, stacked
+from bayesvisc.data.dataset import Dataset, stacked
+from bayesvisc.data.isotherms import SAME_ISOTHERM
 from bayesvisc.errors import InputError, warn
 from bayesvisc.model.recipe import Recipe
 from bayesvisc.model.suitability import density_of, scored_rows

@@ -44,7 +44,7 @@ class Parameters:
 def measured_pure(target: Target) -> dict[int, float]:
     """The pure viscosities measured at the reference temperature, in the equation's quantity."""
     there = np.abs(target.data.isotherm[target.rows] - target.recipe.reference) < 1e-9
-    there &= target.data.ambient[target.rows] | (not target.recipe.pressure.HOLDS)
+    there &= target.data.ambient[target.rows] | ("p" not in target.recipe.range.axes)
     level = target.observed - target.points.shift
     measured = {}
     for i, fractions in enumerate(target.conditions.fractions.T):

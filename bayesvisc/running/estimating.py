@@ -12,7 +12,7 @@ from bayesvisc.data.conditions import Conditions
 from bayesvisc.data.dataset import Dataset
 from bayesvisc.data.known.doubts import refuse_gas
 from bayesvisc.data.known.molecules import named_liquids, smiles_of
-from bayesvisc.data.limits import MAX_COMPONENTS
+from bayesvisc.data.limits import MAX_COMPONENTS, ROOM
 from bayesvisc.data.oils import GRADING_TEMPERATURE
 from bayesvisc.data.units import parse_temperature
 from bayesvisc.errors import InputError, unknown, warn
@@ -21,7 +21,7 @@ from bayesvisc.model.cards import ALL_PAIRS, OTHER_PAIRS, flexible_card
 from bayesvisc.model.laws.temperature import knots, reference_temperature
 from bayesvisc.model.learned.knowledge import Knowledge, knowledge_of
 from bayesvisc.model.recipe import Recipe
-from bayesvisc.model.resolve import ROOM, assumptions, unmeasured
+from bayesvisc.model.resolve import assumptions, unmeasured
 from bayesvisc.model.suitability import measured_temperatures
 from bayesvisc.model.terms.choice import is_known_throughout
 from bayesvisc.notes import Kind, Note, texts

@@ -7,9 +7,9 @@ import numpy as np
 
 from bayesvisc.data.component import Component
 from bayesvisc.data.known.molecules import cas_of
+from bayesvisc.data.limits import ROOM
 
 HEAVIEST_GAS = 200  # g/mol
-ROOM = 298.15  # K
 
 
 class Entry(NamedTuple):

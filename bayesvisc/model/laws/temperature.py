@@ -21,6 +21,7 @@ from bayesvisc.equations.constants import Array, Constant, Namespace
 from bayesvisc.model.latents import BEND, DRIFT, SLOPE, Latent, latent_name, shrunk
 from bayesvisc.model.terms.deviates import Stream, heavy_tailed
 from bayesvisc.model.terms.liquids import Liquid
+from bayesvisc.model.terms.range import spread
 from bayesvisc.model.terms.term import Ask, Frame, Reported, Series, Shapes, Term, Values
 
 GAS_CONSTANT = 8.314462618  # J/(mol K)
@@ -44,9 +45,7 @@ def reference_temperature(temperatures: np.ndarray) -> float:
 
 def knots(temperatures: np.ndarray) -> list[float]:
     """Where a drifting constant may change course: every isotherm, or of many a spread."""
-    count = min(len(temperatures), MOST_KNOTS)
-    picks = np.linspace(0, len(temperatures) - 1, count).round().astype(int)
-    return temperatures[picks].tolist()
+    return spread(temperatures.tolist(), MOST_KNOTS)
 
 
 def ramps(xp: Namespace, T: Array, at: list[float], reference: float) -> Any:
@@ -92,6 +91,7 @@ class Law(Term):
     TITLE: ClassVar[str] = ""  # in a paper's methods
     FORMULA: ClassVar[str] = ""
     HOLDS: ClassVar[str] = "the reference temperature, "  # where the constants do
+    has_slopes: ClassVar[bool] = True  # whether it was fitted to several temperatures
     KINEMATIC: ClassVar[bool] = False  # it is for ν alone
     MEANINGS: ClassVar[dict[str, str]] = {  # of a latent by its role, with {0} for its parameter
         SLOPE: "the slope in T₀/T of ln {0}, or of a constant's departure from ideal mixing",

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from bayesvisc.model.laws.temperature import coldness
 from bayesvisc.model.learned.excess import Excess
 
 SHARES = np.linspace(0.05, 0.95, 19)  # where a curve's nearest parabola is found
@@ -71,7 +72,7 @@ class Pair:
 
     def median(self, x: np.ndarray, T: np.ndarray | float, reference: float) -> np.ndarray:
         """What it adds to logarithmic mixing in the model's basis."""
-        return self.own_median(x, T) + self._moved(x, self.stretch, reference / T - 1)
+        return self.own_median(x, T) + self._moved(x, self.stretch, coldness(T, reference))
 
     def finer_shape(self, x: np.ndarray, reference: float) -> np.ndarray:
         """The median, less logarithmic mixing and a parabola on the leaning axis."""

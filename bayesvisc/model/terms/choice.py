@@ -40,11 +40,6 @@ OF_THE_SERIES = re.compile(r"A\d.*|K(_\d+)?|(oil_)?amplitude|decay|trend|roughne
 NOT_OF_OILS = re.compile(r"(eta|nu)\d+_(slope|bend|drift)|curvature|roughness|amplitude|trend")
 
 
-def _blends(data: Dataset) -> np.ndarray:
-    """The fractions of each row that has a blend's viscosity."""
-    return data.fractions[data.has_viscosity & (data.fractions.max(axis=1) < 1)]
-
-
 def follows_the_trade(card: Card, data: Dataset) -> bool:
     """Whether oils get their own rules. A card that sets a variable which those lack, or to which
     they give another meaning, keeps the usual ones."""
@@ -164,7 +159,7 @@ def in_arrays(card: Card, data: Dataset) -> bool:
     if any(as_solute(data, i, "") for i in range(n)):
         return False
     few = data.blend_count <= FEW_BLENDS * comb(n, 2)
-    return n == MOST_WITH_A_SERIES or (few and len(_blends(data)) <= FEW_ROWS * comb(n, 2))
+    return n == MOST_WITH_A_SERIES or (few and len(data.blends) <= FEW_ROWS * comb(n, 2))
 
 
 def is_known_throughout(data: Dataset) -> bool:
@@ -188,7 +183,7 @@ def with_pairs(
     rule: Pairs, frame: Frame, known: Knowledge, knowledge: str, rows: Dataset | None
 ) -> Pairs:
     """A pair that the rows have does without its own published data, which may be those rows."""
-    blends = np.zeros((0, frame.n_components)) if rows is None else _blends(rows)
+    blends = np.zeros((0, frame.n_components)) if rows is None else rows.blends
     present = {tuple(np.flatnonzero(blend).tolist()) for blend in blends}
     seen = sorted(
         {some for all_ in present for size in (2, 3) for some in combinations(all_, size)}

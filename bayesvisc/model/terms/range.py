@@ -8,10 +8,20 @@ from typing import Any
 import numpy as np
 
 from bayesvisc.data.conditions import Conditions, lattice, same_pressure
-from bayesvisc.data.dataset import SAME_ISOTHERM
+from bayesvisc.data.isotherms import SAME_ISOTHERM
 from bayesvisc.data.limits import ATMOSPHERIC
 
 NEAR = 0.01  # in a fraction, as a share of its span
+
+
+def spread(values: list[float], most: int) -> list[float]:
+    """So many at most, evenly from the first to the last.
+
+    >>> spread([1, 2, 3, 4, 5], 3), spread([1, 2], 3)
+    ([1, 3, 5], [1, 2])
+    """
+    picks = np.linspace(0, len(values) - 1, min(len(values), most)).round().astype(int)
+    return [values[pick] for pick in picks]
 
 
 @dataclass(frozen=True)
@@ -61,8 +71,7 @@ class Range:
         return self.within(lattice(n, divisions))
 
     def some_temperatures(self, count: int) -> list[float]:
-        picks = np.linspace(0, len(self.temperatures) - 1, count).round().astype(int)
-        return [self.temperatures[pick] for pick in np.unique(picks)]
+        return spread(self.temperatures, count)
 
     def some_pressures(self, count: int, power: float = 1) -> list[Any]:
         """Closer where they are low, if `power` is above 1; or None alone, if they do not vary."""

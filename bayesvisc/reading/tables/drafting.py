@@ -5,17 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from bayesvisc.data.dataset import SAME_ISOTHERM, UNITS, Component, Measurements
+from bayesvisc.data.dataset import NO_LABEL, UNITS, Component, Measurements
+from bayesvisc.data.isotherms import SAME_ISOTHERM
 from bayesvisc.data.limits import ATMOSPHERIC, MAX_SOURCES
 from bayesvisc.data.oils import FEWEST_SECONDS, OIL_NAME, from_saybolt_seconds
 from bayesvisc.data.structures import in_company
 from bayesvisc.errors import InputError
 from bayesvisc.reading.account import Account, name_rows
-from bayesvisc.reading.assembly import NO_LABEL, OIL_HEADER, Draft, with_pure_rows
+from bayesvisc.reading.assembly import Draft
 from bayesvisc.reading.components import check_count
 from bayesvisc.reading.headers.captions import Caption
+from bayesvisc.reading.oils import OIL_HEADER
 from bayesvisc.reading.options import Options
 from bayesvisc.reading.pressures import at_asked_pressures
+from bayesvisc.reading.pure_rows import with_pure_rows
 from bayesvisc.reading.tables.mixture import Piece, joined, mixture_of, rows_of
 
 DATA_SHEET_TEMPERATURE = 288.15  # K

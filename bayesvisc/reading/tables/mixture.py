@@ -115,12 +115,9 @@ def mixture_of(
         given = (stated, options)
         return "x", *from_molalities(columns, values, rows_of(pieces), known, given, account)
     # A list that is shorter than the columns picks some of their liquids.
-    count = _stated_count(stated, options)
-    named = [kind.name for kind in kinds]
-    if options.components and all(
-        any(same_liquid(a, b) for b in named if b) for a in options.components
-    ):
-        count = _stated_count(stated, Options())
+    named = [kind.name for kind in kinds if kind.name]
+    picking = all(any(same_liquid(asked, own) for own in named) for asked in options.components)
+    count = _stated_count(stated, Options() if options.components and picking else options)
     names, fractions = compose(columns, values, rows_of(pieces), known, count, account)
     _note_whose(columns, names if known else list(options.components) or names, account)
     return kinds[0].basis, names, fractions

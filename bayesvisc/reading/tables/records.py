@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bayesvisc.data.dataset import SAME_ISOTHERM
+from bayesvisc.data.isotherms import SAME_ISOTHERM
 from bayesvisc.errors import InputError
 from bayesvisc.reading.headers.columns import VISCOSITIES, Column, parse_header
 from bayesvisc.reading.headers.fractions import MOLALITY, Fraction

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayesvisc.data.dataset import SAME_ISOTHERM, UNITS, Component, Measurements
+from bayesvisc.data.dataset import NO_LABEL, UNITS, Component, Measurements
+from bayesvisc.data.isotherms import SAME_ISOTHERM
 from bayesvisc.errors import InputError
 from bayesvisc.reading.account import Account
-from bayesvisc.reading.assembly import NO_LABEL
 from bayesvisc.reading.headers.columns import VISCOSITIES
 from bayesvisc.reading.thermoml.concentrations import mole_fractions
 from bayesvisc.reading.thermoml.points import Point

@@ -9,7 +9,8 @@ import numpy as np
 from openpyxl.utils import get_column_letter
 
 from bayesvisc.data.conditions import BASES, Conditions
-from bayesvisc.data.dataset import SAME_ISOTHERM, SHOWN_UNITS
+from bayesvisc.data.dataset import SHOWN_UNITS
+from bayesvisc.data.isotherms import SAME_ISOTHERM
 from bayesvisc.errors import InputError, printable
 from bayesvisc.model.points import Points
 from bayesvisc.model.suitability import measured_inputs

@@ -68,7 +68,7 @@ def data_figures(result: Predictor) -> list[Image]:
     """The first is the main one. A binary's stands in for the chart where no script runs."""
     recipe = result.shared
     n = 0 if recipe.needs else recipe.n_components  # of those that have a curve
-    in_temperature = bool(recipe.law.HOLDS) and (n == 1 or (n == 2 and recipe.is_graded))
+    in_temperature = recipe.law.has_slopes and (n == 1 or (n == 2 and recipe.is_graded))
     shown: list[tuple[Any, Callable[..., Any], str]] = [
         (n and "p" in recipe.range.axes, courses.plot_pressure, COURSE.format("pressure")),
         (n == 2, plots.plot_curves, CURVES),

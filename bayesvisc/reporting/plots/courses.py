@@ -83,7 +83,7 @@ def plot_temperature(result: Predictor, ax: Axes | None = None, level: float = 0
     _refuse_needs(result)
     data = result.data
     recipe = result.shared
-    if not recipe.law.HOLDS:
+    if not recipe.law.has_slopes:
         raise InputError(f"This plot needs one fit of several temperatures. {another_way(result)}.")
     rows, measured = fitted_rows(result)
     pressures = data.conditions.pressures[rows]

@@ -11,7 +11,7 @@ from matplotlib.ticker import StrMethodFormatter
 
 from bayesvisc.analysis.ideality import pure_values
 from bayesvisc.data.conditions import Conditions, States
-from bayesvisc.data.dataset import SAME_ISOTHERM
+from bayesvisc.data.isotherms import SAME_ISOTHERM
 from bayesvisc.data.limits import SAME_PRESSURE
 from bayesvisc.errors import InputError
 from bayesvisc.model.suitability import scored_rows

@@ -43,6 +43,7 @@ def test_a_solid_and_a_boiling_liquid_are_named():
     assert "naphthalene is solid at 298.15 K" in doubts(["naphthalene", "toluene"], 298.15, 360)
     assert doubts(["naphthalene", "toluene"], 360) == ""
     found = doubts(["ethanol", "water"], 300, 360)
+    assert "which is above its boiling point" in found
     assert "ethanol is a gas at 360 K" in found and "water" not in found
     assert "water is solid" in doubts(["ethanol", "water"], 260)
 

@@ -58,6 +58,34 @@ def test_three_blends_overrule_a_wrong_prior(isotherm):
     assert mean_miss(wrong, misnamed) < 0.05
 
 
+def test_good_data_overrule_a_wrong_prior(isotherm):
+    alkanes = zip(isotherm.components, ("CCCCCCCCCC", "CCCCCC"), strict=True)
+    misnamed = replace(isotherm, components=[replace(one, smiles=s) for one, s in alkanes])
+    wrong = bv.fit(misnamed, "flexible", **QUICK)
+    generic = bv.fit(isotherm, "flexible", knowledge="none", **QUICK)
+    assert mean_miss(wrong, isotherm) < 1.5 * mean_miss(generic, isotherm)
+
+
+def test_a_published_equation_on_measured_liquids_keeps_the_generic_priors(data):
+    usual, generic = (recipe(data, "redlich-kister3", knowledge=k) for k in ("all-pairs", "none"))
+    assert (usual.latents, usual.mixing) == (generic.latents, generic.mixing)
+
+
+def test_a_result_keeps_its_own_pairs_prior_unless_that_is_left_out(data, tmp_path):
+    given = data.select(np.array([0, 4, 8]))
+    fit = bv.fit(given, "flexible", **QUICK)
+    assert fit.recipe.mixing.pairs[0].excess.measured
+    assert bv.load(fit.save(tmp_path / "fit.nc")).recipe == fit.recipe
+    without = recipe(given, knowledge="other-pairs").for_predictions()
+    assert not without.mixing.pairs[0].excess.measured
+
+
+def test_no_blend_enters_the_series_prior(data):
+    is_blend = data.fractions.max(axis=1) < 1
+    other = replace(data, properties={"nu": data.column("nu") * np.where(is_blend, 1.1, 1)})
+    assert recipe(other).latents == recipe(data).latents
+
+
 def test_no_blend_enters_the_prior():
     data = three_blends()
     other = replace(data, properties={"eta": data.column("eta") * 1.1})

@@ -1,0 +1,38 @@
+"""Which measured temperatures count as one isotherm."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+SAME_ISOTHERM = 0.2  # K; a thermostat's drift, and 298 written for 298.15
+WIDEST_ISOTHERM = 1.0  # K; a bench without a thermostat
+CLEAR_GAP = 3  # times a cluster's spread
+
+
+def nominal_temperatures(temperature: np.ndarray) -> np.ndarray:
+    """For each temperature, the median of its isotherm."""
+    groups = np.searchsorted(_isotherm_starts(temperature), temperature, side="right")
+    medians = pd.Series(temperature).groupby(groups).transform("median")
+    return medians.to_numpy(dtype=float, copy=True)
+
+
+def _isotherm_starts(temperature: np.ndarray) -> list[float]:
+    """The coldest temperature of each isotherm.
+
+    An isotherm is a narrow cluster that stands clear of the rest, or else a span of SAME_ISOTHERM.
+    """
+    T = np.unique(temperature)
+    gaps = np.diff(T, prepend=-np.inf, append=np.inf).round(6)
+    cluster_edges = np.flatnonzero(gaps >= WIDEST_ISOTHERM)
+    starts: list[float] = []
+    for first, end in pairwise(cluster_edges):
+        starts.append(T[first])
+        spread = round(T[end - 1] - T[first], 6)
+        nearest_gap = min(gaps[first], gaps[end])
+        if spread < WIDEST_ISOTHERM and CLEAR_GAP * spread <= nearest_gap:
+            continue
+        for value in T[first:end]:
+            if value > starts[-1] + SAME_ISOTHERM:
+                starts.append(value)
+    return starts
